@@ -1,0 +1,2 @@
+//! The SIMD kernels of `precode`.
+#![no_std]

@@ -1,0 +1,3 @@
+//! The `precode` command: parses, calls the library, prints.
+
+fn main() {}
