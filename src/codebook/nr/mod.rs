@@ -1,0 +1,36 @@
+//! The 5G NR codebooks of TS 38.211 and TS 38.214 (V19.4.0).
+//!
+//! A downlink panel has `n1 x n2` dual-polarised elements, so `2 n1 n2` ports. Row `pol n1 n2 + x n2 + y` of a
+//! word is element `(x, y)` of polarisation `pol`.
+
+mod multi_panel;
+mod panel;
+mod single_panel;
+
+pub use multi_panel::Type1MultiPanel;
+pub use single_panel::Type1SinglePanel;
+
+/// The `codebookMode` of Type I.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// A subband picks only the phase between the polarisations.
+    #[default]
+    One,
+    /// A subband also picks one of four beams (single-panel) or the phases of the second panel (multi-panel).
+    Two,
+}
+
+impl Mode {
+    const NAMES: [(&str, Self); 2] = [("1", Self::One), ("2", Self::Two)];
+}
+
+/// Which of its antennas an uplink terminal can keep in phase: its `codebookSubset`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coherence {
+    /// No two of them.
+    NonCoherent,
+    /// Ports 0 and 2, and ports 1 and 3.
+    Partial,
+    /// All of them.
+    Full,
+}

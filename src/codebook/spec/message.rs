@@ -1,0 +1,66 @@
+//! The checks and error messages that all families share.
+
+use std::collections::BTreeSet;
+use std::fmt::{Debug, Display};
+use std::ops::RangeInclusive;
+
+use crate::error::ensure;
+use crate::{Error, ErrorKind, Result};
+
+/// A user's text, made safe and short enough for a one-line message.
+pub fn quoted(text: &str) -> String {
+    const MOST: usize = 40;
+    let shown: String = text.chars().take(MOST).flat_map(char::escape_debug).collect();
+    format!("'{shown}{}'", if text.chars().count() > MOST { "..." } else { "" })
+}
+
+pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// The error for a name that is not known: it suggests the nearest one and lists them all.
+pub fn unknown(what: &str, given: &str, known: impl IntoIterator<Item = impl AsRef<str>>) -> Error {
+    const MOST_LISTED: usize = 32;
+    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().into()).collect();
+    let typed: String = given.to_lowercase().chars().take(64).collect();
+    let distances = known.iter().map(|name| (strsim::damerau_levenshtein(&typed, name), name));
+    let is_near = |&(distance, name): &(usize, &String)| {
+        distance <= name.len().max(typed.len()) / 2 || (typed.len() > 2 && name.starts_with(&typed))
+    };
+    let nearest = distances.filter(is_near).min_by_key(|&(distance, _)| distance);
+    let hint = nearest.map(|(_, name)| format!(" (did you mean {name}?)")).unwrap_or_default();
+    let allowed = match known.len() {
+        0 => "none".into(),
+        1..=MOST_LISTED => known.join(", "),
+        len => format!("{}, ... {}", known[..MOST_LISTED].join(", "), known[len - 1]),
+    };
+    Error::new(ErrorKind::Invalid, format!("unknown {what} {}{hint}; allowed: {allowed}", quoted(given)))
+}
+
+pub fn in_range<T: PartialOrd + Display>(
+    name: impl Display,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    ensure!(
+        range.contains(&value),
+        Invalid,
+        "{name} must be from {} to {}, not {value}",
+        range.start(),
+        range.end()
+    );
+    Ok(())
+}
+
+pub fn one_of(name: &str, value: usize, allowed: &[usize]) -> Result<()> {
+    ensure!(allowed.contains(&value), Invalid, "{name} must be {}, not {value}", joined(allowed, " or "));
+    Ok(())
+}
+
+pub fn distinct<T: Ord + Debug>(name: &str, list: &[T]) -> Result<()> {
+    let mut seen = BTreeSet::new();
+    for item in list {
+        ensure!(seen.insert(item), Invalid, "{name} lists {item:?} twice");
+    }
+    Ok(())
+}

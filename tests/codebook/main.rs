@@ -1,0 +1,4 @@
+//! Tests of the codebooks.
+
+mod support;
+mod vectors;
