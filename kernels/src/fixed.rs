@@ -1,0 +1,91 @@
+//! How weights are rounded for the integer path. Every back end follows this one rule, so all agree.
+
+use crate::job::Job;
+use crate::word::Column;
+
+/// Rounds to nearest even, for magnitudes below 2^51: adding 1.5 x 2^52 leaves no fractional bits.
+#[inline(always)]
+pub(crate) fn round(x: f64) -> f64 {
+    const MAGIC: f64 = 6_755_399_441_055_744.0;
+    x + MAGIC - MAGIC
+}
+
+/// The larger of two numbers, without the care for NaN that keeps `f64::max` from being one instruction.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// Weights rounded to `shift` fractional bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Rounded {
+    pub shift: u32,
+    /// The largest real or imaginary part, and the largest negated one.
+    pub high: f64,
+    pub low: f64,
+    /// The largest magnitude that a row's sum can reach.
+    pub reach: f64,
+}
+
+impl Rounded {
+    /// What is added before the shift, so that it rounds.
+    #[inline(always)]
+    pub fn half(&self) -> i32 {
+        (1 << self.shift) >> 1
+    }
+
+    #[inline(always)]
+    pub fn sums_fit_i32(&self) -> bool {
+        self.reach + f64::from(self.half()) <= f64::from(i32::MAX)
+    }
+
+    #[inline(always)]
+    fn fits(&self) -> bool {
+        self.high <= 32767.0 && self.low <= 32768.0 && self.sums_fit_i32()
+    }
+}
+
+/// Rounds a matrix with the most fractional bits, at most 15, at which it fits int16 and no row can overflow
+/// 32 bits, but never with fewer than the input needs. `keep` sees every column of each try; the last try counts.
+#[inline(always)]
+pub(crate) fn quantise(
+    job: &Job<'_, '_>,
+    columns: &[Column],
+    mut keep: impl FnMut(usize, &Column),
+) -> Rounded {
+    let mut shift = 15;
+    loop {
+        let [mut high, mut low, mut reach] = [[0.0; Column::PORTS]; 3];
+        for (chunk, columns) in columns.chunks(job.layers).enumerate() {
+            let mut sum = [0.0; Column::PORTS];
+            for (layer, (column, scale)) in columns.iter().zip(&job.scales).enumerate() {
+                let (scale, peak) = (scale * f64::from(1 << shift), job.peaks[layer]);
+                let mut rounded = Column::ZERO;
+                for i in 0..Column::PORTS {
+                    let (re, im) = (round(column.re[i] * scale), round(column.im[i] * scale));
+                    (rounded.re[i], rounded.im[i]) = (re, im);
+                    high[i] = larger(high[i], larger(re, im));
+                    low[i] = larger(low[i], larger(-re, -im));
+                    sum[i] += (re.abs() + im.abs()) * peak;
+                }
+                keep(chunk * job.layers + layer, &rounded);
+            }
+            for i in 0..Column::PORTS {
+                reach[i] = larger(reach[i], sum[i]);
+            }
+        }
+        let [high, low, reach] = [largest(high), largest(low), largest(reach)];
+        let rounded = Rounded { shift, high, low, reach };
+        if rounded.fits() || shift == job.least_shift {
+            return rounded;
+        }
+        // Skip the shifts that are sure to fail. The 1% covers what rounding differently could save.
+        let excess = larger(larger(high, low) / 32768.0, reach / 2_147_483_648.0) * 0.99;
+        shift = shift.saturating_sub((excess as u32).max(1).ilog2() + 1).max(job.least_shift);
+    }
+}
+
+#[inline(always)]
+fn largest([a, b, c, d, e, f, g, h]: [f64; 8]) -> f64 {
+    larger(larger(larger(a, e), larger(c, g)), larger(larger(b, f), larger(d, h)))
+}

@@ -1,0 +1,33 @@
+//! `cbf16`: interleaved bfloat16, the top half of an f32.
+
+use num_complex::Complex32;
+
+use super::{Codec, Spec, element};
+
+pub(crate) struct Cbf16;
+
+/// Rounds to nearest, ties to even. The carry could turn a NaN into a zero, so a NaN is only made quiet.
+fn round(x: f32) -> u16 {
+    let bits = x.to_bits();
+    let rounded = if x.is_nan() { bits | 0x40_0000 } else { bits + 0x7fff + (bits >> 16 & 1) };
+    (rounded >> 16) as u16
+}
+
+impl Codec for Cbf16 {
+    const SPEC: Spec = Spec {
+        block: 1,
+        bits: 32,
+        planes: 1,
+        unit: 1.0,
+        peak: None,
+        is_input: false,
+        read: |[row, _], i| {
+            let [re, im] = element::<[u16; 2]>(row, i).map(|half| f32::from_bits(u32::from(half) << 16));
+            Complex32::new(re, im)
+        },
+        write: Some(|y, [bytes, _]| {
+            bytes.copy_from_slice(bytemuck::bytes_of(&[round(y[0].re), round(y[0].im)]));
+            false
+        }),
+    };
+}

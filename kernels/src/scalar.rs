@@ -1,0 +1,91 @@
+//! The reference back end: one element at a time, with no use of a matrix's structure.
+
+use num_complex::{Complex, Complex32};
+
+use crate::error::Error;
+use crate::job::{Job, Words};
+use crate::word::{Column, Word};
+use crate::{Factors, MAX_LAYERS, MAX_PORTS, PRB, fixed};
+
+pub(crate) fn precode(job: &mut Job<'_, '_>, words: &mut dyn Words) -> Result<bool, Error> {
+    let mut rounded = [Column::ZERO; Column::count(MAX_PORTS, MAX_LAYERS)];
+    let (mut start, mut clipped) = (job.area.subcarriers.start, false);
+    while start < job.area.subcarriers.end {
+        let (word, end) = job.run_at(words, start)?;
+        let (layers, scales) = (job.layers, job.scales);
+        clipped |= if job.integer {
+            let shift = fixed::quantise(job, word.columns, |i, column| rounded[i] = *column).shift;
+            let word = Word { columns: &rounded, factors: Factors::default() };
+            apply(job, start..end, |port, x| {
+                let whole = |re: f64, im: f64| Complex::new(re as i64, im as i64);
+                let terms = x.iter().enumerate().map(|(layer, x)| {
+                    let w = word.entry(layers, port, layer);
+                    (whole(w.re, w.im), whole(x.re.into(), x.im.into()))
+                });
+                let y = integer_sum(terms, shift);
+                Complex32::new(y.re as f32, y.im as f32)
+            })
+        } else {
+            apply(job, start..end, |port, x| {
+                let weights = (0..layers).map(|layer| word.entry(layers, port, layer) * scales[layer]);
+                weights.zip(x).map(|(w, &x)| product(Complex32::new(w.re as f32, w.im as f32), x)).sum()
+            })
+        };
+        start = end;
+    }
+    Ok(clipped)
+}
+
+/// `w x`. A zero weight gives zero and a real one keeps the parts apart, even if `x` is not finite.
+fn product(w: Complex32, x: Complex32) -> Complex32 {
+    match (w.re == 0.0, w.im == 0.0) {
+        (true, true) => Complex32::ZERO,
+        (false, true) => x * w.re,
+        _ => x * w,
+    }
+}
+
+/// The exact sum of the products, plus half a step, shifted right. Saturation is left to the output format.
+pub(crate) fn integer_sum(
+    terms: impl Iterator<Item = (Complex<i64>, Complex<i64>)>,
+    shift: u32,
+) -> Complex<i64> {
+    let half = (1 << shift) >> 1;
+    let (re, im) = terms.fold((half, half), |(re, im): (i128, i128), (w, x)| {
+        let y =
+            Complex::<i128>::new(w.re.into(), w.im.into()) * Complex::<i128>::new(x.re.into(), x.im.into());
+        (re + y.re, im + y.im)
+    });
+    let [re, im] = [re, im].map(|sum| (sum >> shift).clamp(-65536, 65536) as i64);
+    Complex::new(re, im)
+}
+
+/// Reads the layers of each element, asks `multiply` for each port and writes it, a block at a time.
+fn apply(
+    job: &mut Job<'_, '_>,
+    run: core::ops::Range<usize>,
+    multiply: impl Fn(usize, &[Complex32]) -> Complex32,
+) -> bool {
+    let format = job.output.format();
+    let (mut x, mut y) = ([[Complex32::ZERO; MAX_LAYERS]; PRB], [Complex32::ZERO; PRB]);
+    let (block, mut clipped) = (format.block(), false);
+    for symbol in 0..job.area.symbols {
+        for first in run.clone().step_by(block) {
+            for (k, x) in x[..block].iter_mut().enumerate() {
+                for (x, (stream, layer)) in x.iter_mut().zip(job.input.each_layer()) {
+                    let element = stream.placement.at(job.area, symbol, first + k) * stream.layers + layer;
+                    *x = (stream.format.spec().read)(stream.planes, element);
+                }
+            }
+            for port in 0..job.ports {
+                for k in 0..block {
+                    y[k] = multiply(port, &x[k][..job.layers]);
+                }
+                let bytes = job.output.bytes_mut(job.area.width, port, symbol, first..first + block);
+                clipped |=
+                    format.spec().write.zip(bytes).is_some_and(|(write, bytes)| write(&y[..block], bytes));
+            }
+        }
+    }
+    clipped
+}
