@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use precode_kernels::{Fault, UnknownName};
+
 /// The result of a `precode` call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -35,7 +37,7 @@ pub struct Error {
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Message {
     Text(String),
-    Template(&'static str, [u64; 4]),
+    Template(precode_kernels::Error),
 }
 
 impl Error {
@@ -46,9 +48,7 @@ impl Error {
 
     /// An error for real-time paths, made without allocating: each `{}` stands for the next value.
     pub(crate) fn template<const N: usize>(kind: ErrorKind, text: &'static str, values: [u64; N]) -> Self {
-        const { assert!(N <= 4) };
-        let values = std::array::from_fn(|i| values.get(i).copied().unwrap_or(0));
-        Self { kind, message: Message::Template(text, values) }
+        Self { kind, message: Message::Template(precode_kernels::Error::new(Fault::Invalid, text, values)) }
     }
 
     /// What kind of thing went wrong.
@@ -66,16 +66,30 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.message {
             Message::Text(text) => f.write_str(text),
-            Message::Template(text, values) => {
-                let mut parts = text.split("{}");
-                f.write_str(parts.next().unwrap_or_default())?;
-                parts.zip(values).try_for_each(|(part, value)| write!(f, "{value}{part}"))
-            }
+            Message::Template(template) => template.fmt(f),
         }
     }
 }
 
 impl std::error::Error for Error {}
+
+#[doc(hidden)]
+impl From<precode_kernels::Error> for Error {
+    fn from(error: precode_kernels::Error) -> Self {
+        let kind = match error.fault {
+            Fault::Invalid => ErrorKind::Invalid,
+            Fault::Shape => ErrorKind::Shape,
+            Fault::Unavailable => ErrorKind::Unavailable,
+        };
+        Self { kind, message: Message::Template(error) }
+    }
+}
+
+impl From<UnknownName> for Error {
+    fn from(error: UnknownName) -> Self {
+        Self::new(ErrorKind::Invalid, error.to_string())
+    }
+}
 
 /// Returns an [`Error`] of the given [`ErrorKind`] with a formatted message.
 macro_rules! bail {

@@ -1,11 +1,19 @@
 //! MIMO precoding on SIMD kernels, with LTE, 5G NR and patent codebooks.
 #![deny(unsafe_code)]
 
+pub mod bfp;
 pub mod codebook;
 mod error;
+mod grid;
 mod matrix;
+mod precoder;
+mod table;
 
 pub use codebook::Codebook;
 pub use error::{Error, ErrorKind, Result};
+pub use grid::Grid;
 pub use matrix::Matrix;
 pub use num_complex::{Complex, Complex32, Complex64};
+pub use precode_kernels::{Backend, Format, Input, MAX_LAYERS, MAX_PORTS, Output, PRB, UnknownName};
+pub use precoder::{Outcome, Plan, PlanBuilder, Prg, Weight, Weights};
+pub use table::Table;

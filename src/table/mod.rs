@@ -1,0 +1,144 @@
+//! A codebook as the kernels read it: aligned split re/im rows, computed once.
+
+use std::{fmt, ops::Range, sync::Arc};
+
+use aligned_vec::{AVec, ConstAlign};
+use num_complex::Complex64;
+use precode_kernels::{Column, Factors, Word};
+
+use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::{Codebook, MAX_LAYERS, MAX_PORTS};
+
+/// The most memory that a table takes. Ranks that do not fit are made on demand.
+const MAX_BYTES: u64 = 256 << 20;
+
+/// The words of a codebook, ready to run. Cloning is cheap, and threads can share one.
+///
+/// ```
+/// use precode::{Codebook, Table};
+/// let table = Table::new(&"nested-8tx".parse::<Codebook>()?)?;
+/// assert!(table.is_precomputed(8));
+/// # Ok::<(), precode::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Table {
+    codebook: Codebook,
+    /// Entry `r - 1` is rank `r`.
+    ranks: Arc<[Rank]>,
+}
+
+struct Rank {
+    /// Zero if the codebook lacks the rank.
+    count: u64,
+    /// The largest real or imaginary part of a word.
+    peak: f64,
+    stored: Option<Stored>,
+}
+
+struct Stored {
+    columns: AVec<Column, ConstAlign<64>>,
+}
+
+impl Table {
+    /// Precomputes every rank that fits in 256 MB, lowest first. Words of the others are made when they are used.
+    pub fn new(codebook: &Codebook) -> Result<Self> {
+        Self::with_ranks(codebook, codebook.ranks())
+    }
+
+    /// As [`new`](Self::new), but precomputes only these ranks. Every rank of the codebook can still be used.
+    pub fn with_ranks(codebook: &Codebook, ranks: impl IntoIterator<Item = usize>) -> Result<Self> {
+        ensure!(
+            codebook.is_enumerable(),
+            Invalid,
+            "{codebook} has no table of PMIs: build each matrix from its report, and pass those as weights"
+        );
+        let mut all: Vec<_> = (1..=MAX_LAYERS)
+            .map(|rank| Rank { count: codebook.count(rank).unwrap_or(0), peak: 1.0, stored: None })
+            .collect();
+        let mut room = MAX_BYTES;
+        for rank in ranks {
+            let bytes = codebook.count(rank)?.saturating_mul(word_bytes(codebook.ports(), rank));
+            if let Some(entry) = all.get_mut(rank - 1).filter(|entry| bytes <= room && entry.stored.is_none())
+            {
+                room -= bytes;
+                entry.store(codebook, rank);
+            }
+        }
+        Ok(Self { codebook: codebook.clone(), ranks: all.into() })
+    }
+
+    /// The codebook that the words come from.
+    pub fn codebook(&self) -> &Codebook {
+        &self.codebook
+    }
+
+    /// Whether the words of a rank are held in memory.
+    pub fn is_precomputed(&self, rank: usize) -> bool {
+        self.ranks.get(rank.wrapping_sub(1)).is_some_and(|rank| rank.stored.is_some())
+    }
+
+    /// Checks the shape and the PMIs of the PRGs in use, and gives the largest part of a word.
+    pub(crate) fn check(&self, ports: usize, rank: usize, pmis: &[u64], used: Range<usize>) -> Result<f64> {
+        let Rank { count, peak, .. } = self.ranks[rank - 1];
+        let (book_ports, rank) = (self.codebook.ports() as u64, rank as u64);
+        if book_ports != ports as u64 {
+            let text = "the codebook has {} ports, but {} are precoded";
+            return Err(Error::template(ErrorKind::Shape, text, [book_ports, ports as u64]));
+        }
+        if count == 0 {
+            return Err(Error::template(ErrorKind::Shape, "the codebook has no words of rank {}", [rank]));
+        }
+        match used.into_iter().find(|&prg| pmis[prg] >= count) {
+            Some(prg) => {
+                let text = "PMI {} of PRG {} is out of range: rank {} has {} words";
+                Err(Error::template(ErrorKind::Invalid, text, [pmis[prg], prg as u64, rank, count]))
+            }
+            None => Ok(peak),
+        }
+    }
+
+    /// A word that [`check`](Self::check) has passed. One that is not stored is made in `scratch`.
+    pub(crate) fn word<'a>(&'a self, rank: usize, pmi: u64, scratch: &'a mut [Column]) -> Word<'a> {
+        let Some(stored) = &self.ranks[rank - 1].stored else {
+            make(&self.codebook, rank, pmi, &mut [Complex64::ZERO; MAX_PORTS * MAX_LAYERS], scratch);
+            return Word { columns: scratch, factors: Factors::default() };
+        };
+        Word {
+            columns: &stored.columns[pmi as usize * scratch.len()..][..scratch.len()],
+            factors: Factors::default(),
+        }
+    }
+}
+
+fn word_bytes(ports: usize, rank: usize) -> u64 {
+    (Column::count(ports, rank) * size_of::<Column>()) as u64
+}
+
+/// Lays out a word whose rank and PMI are in range, leaving its rows in `entries`.
+fn make(codebook: &Codebook, rank: usize, pmi: u64, entries: &mut [Complex64], columns: &mut [Column]) {
+    let entries = &mut entries[..codebook.ports() * rank];
+    let written = codebook.write_word(rank, pmi, entries);
+    debug_assert!(written.is_ok());
+    Column::fill(columns, codebook.ports(), rank, |port, layer| entries[port * rank + layer]);
+}
+
+impl Rank {
+    fn store(&mut self, codebook: &Codebook, rank: usize) {
+        let per_word = Column::count(codebook.ports(), rank);
+        let mut columns =
+            AVec::from_iter(64, std::iter::repeat_n(Column::ZERO, per_word * self.count as usize));
+        let mut entries = vec![Complex64::ZERO; codebook.ports() * rank];
+        self.peak = 0.0;
+        for (pmi, columns) in (0..).zip(columns.chunks_mut(per_word)) {
+            make(codebook, rank, pmi, &mut entries, columns);
+            self.peak = entries.iter().fold(self.peak, |peak, w| peak.max(w.re.abs()).max(w.im.abs()));
+        }
+        self.stored = Some(Stored { columns });
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Table({})", self.codebook)
+    }
+}
