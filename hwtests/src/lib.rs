@@ -1,0 +1,3 @@
+//! The cases, model and timing code that the `precode-hwtests` binary, the tests and the benchmarks share.
+
+pub mod speed;
