@@ -25,6 +25,8 @@ pub enum ErrorKind {
     File,
     /// The operating system failed to read or write.
     Io,
+    /// The reader of a pipe has gone away.
+    ClosedPipe,
 }
 
 /// A failure, with a one-line message that names the cause and the values.

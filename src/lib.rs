@@ -5,7 +5,12 @@ pub mod bfp;
 pub mod codebook;
 mod error;
 mod grid;
+#[cfg(feature = "io")]
+pub mod io;
 mod matrix;
+#[cfg(feature = "plot")]
+#[doc(hidden)]
+pub mod plot;
 mod precoder;
 mod table;
 

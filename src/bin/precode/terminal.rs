@@ -1,0 +1,42 @@
+//! Results on standard output; messages and progress on standard error.
+#![allow(dead_code, reason = "shared by subcommands")]
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use precode::Result;
+
+/// Lends buffered standard output. Unlike `println!`, a closed pipe or a full disk is an error and not a panic.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    write(&mut out)?;
+    Ok(out.flush()?)
+}
+
+/// Prints one line on standard error, such as `warning: ...`, whatever characters the message holds.
+pub fn report(level: &str, message: impl Display) {
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    let line: String = message.to_string().chars().map(escape).collect();
+    let _ = writeln!(io::stderr(), "{level}: {line}");
+}
+
+/// A bar of `steps` on standard error, drawn on terminals only and erased when it is dropped. Call `inc` on it.
+pub fn progress(label: &'static str, steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(steps).with_style(style).with_message(label).with_finish(ProgressFinish::AndClear)
+}
+
+/// The cause and tips of a usage error, on one line.
+pub fn usage_error(error: &clap::Error) -> String {
+    let text = error.to_string();
+    if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        let usage = text.lines().find_map(|line| line.strip_prefix("Usage: ")).unwrap_or_default();
+        return format!("something is missing from `{usage}`; --help lists the choices");
+    }
+    let paragraphs = text.trim_start_matches("error: ").split("\n\n");
+    let kept =
+        paragraphs.filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more information"));
+    kept.map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>().join("; ")
+}

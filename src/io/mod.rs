@@ -1,0 +1,38 @@
+//! Files: NumPy arrays, SigMF recordings, raw samples, PMI tables and codebooks of your own.
+//!
+//! Every error names the file, and output is written whole or not at all.
+
+mod codebook;
+mod dtype;
+mod npy;
+mod output;
+mod pmi;
+
+use std::io;
+
+pub use codebook::open_codebook;
+pub use npy::{Array, read_npy};
+pub use output::{OutputFile, clean_up_on_signals, write_file};
+pub use pmi::write_pmi_table;
+
+use crate::{Error, ErrorKind};
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::new(ErrorKind::ClosedPipe, error.to_string()),
+            _ => Self::new(ErrorKind::Io, error.to_string()),
+        }
+    }
+}
+
+/// Runs `work`, and puts the name of the file before any error.
+fn in_file<T>(path: &std::path::Path, work: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
+    work().map_err(|error| error.context(path.display()))
+}
+
+/// A shape as NumPy prints it.
+fn tuple(shape: &[usize]) -> String {
+    let sizes: Vec<_> = shape.iter().map(usize::to_string).collect();
+    format!("({}{})", sizes.join(", "), if shape.len() == 1 { "," } else { "" })
+}

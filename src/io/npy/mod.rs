@@ -1,0 +1,66 @@
+//! NumPy's .npy format.
+
+mod header;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub(super) use header::Header;
+
+use super::{in_file, tuple};
+use crate::error::ensure;
+use crate::{Complex64, Result};
+
+/// The most values of an array that is read whole: 512 MiB of them.
+const MAX_VALUES: usize = 1 << 25;
+
+/// An array of complex values.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Array {
+    /// The size of each axis.
+    pub shape: Vec<usize>,
+    /// The values, with the last axis varying fastest.
+    pub values: Vec<Complex64>,
+}
+
+/// Reads a whole .npy file of up to 2^25 complex, real or integer values, at face value.
+///
+/// Versions 1 to 3, both byte orders and Fortran order are read. A pickle is never loaded.
+///
+/// ```no_run
+/// let channel = precode::io::read_npy("H.npy")?;
+/// println!("shape {:?}, first value {}", channel.shape, channel.values[0]);
+/// # Ok::<(), precode::Error>(())
+/// ```
+pub fn read_npy(path: impl AsRef<Path>) -> Result<Array> {
+    let path = path.as_ref();
+    in_file(path, || {
+        let mut file = File::open(path)?;
+        let (header, start) = Header::read(&mut file)?;
+        let metadata = file.metadata()?;
+        if metadata.is_file() {
+            header.check_length(metadata.len().saturating_sub(start))?;
+        }
+        read_values(header, file)
+    })
+}
+
+fn read_values(header: Header, mut reader: impl Read) -> Result<Array> {
+    let (size, bytes) = (header.dtype.size(), header.data_bytes()?);
+    let (count, shape) = (bytes as usize / size, tuple(&header.shape));
+    ensure!(count <= MAX_VALUES, Limit, "shape {shape} has {count} values, past the limit of {MAX_VALUES}");
+    let mut data = Vec::new();
+    reader.by_ref().take(bytes).read_to_end(&mut data)?;
+    header.check_length(data.len() as u64)?;
+    let mut values = Vec::new();
+    ensure!(values.try_reserve_exact(count).is_ok(), Limit, "shape {shape} does not fit in memory");
+    let stored_at = |i: usize| match header.fortran_order {
+        // The digits of `i`, last axis first, are the digits of the position, slowest first.
+        true => header.shape.iter().rfold((i, 0), |(i, at), &size| (i / size, at * size + i % size)).1,
+        false => i,
+    };
+    values.extend((0..count).map(|i| header.dtype.value(&data[stored_at(i) * size..][..size])));
+    Ok(Array { shape: header.shape, values })
+}

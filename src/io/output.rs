@@ -1,0 +1,189 @@
+//! Output that appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::in_file;
+use crate::Result;
+use crate::error::{bail, ensure};
+
+/// As many symbolic links as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// The temporary files that exist now. Holding the lock keeps a signal from ending the process.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A file that takes the place of its path on [`commit`](Self::commit), and vanishes if it is dropped before.
+///
+/// The bytes go to a temporary file beside the target, so the path may also be one that is being read. A symbolic
+/// link is followed, and a file that is replaced keeps its permissions. A device, a FIFO and `-` (standard output)
+/// cannot be replaced, so they are written directly. Writes are not buffered.
+///
+/// ```
+/// use std::io::Write;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("rates.csv");
+/// let mut file = precode::io::OutputFile::create(&path)?;
+/// file.write_all(b"snr,rate\n")?;
+/// assert!(!path.exists());
+/// file.commit()?;
+/// assert!(path.exists());
+/// # Ok::<(), precode::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct OutputFile {
+    path: PathBuf,
+    file: File,
+    /// The temporary file and what it is to replace, unless the writes are direct.
+    pending: Option<[PathBuf; 2]>,
+}
+
+impl OutputFile {
+    /// Starts a file. Do this before long work, to learn early that the path cannot be written.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let (file, pending) = in_file(path, || {
+            if path == Path::new("-") {
+                return Ok((duplicate(io::stdout())?, None));
+            }
+            match replaceable(path)? {
+                Some(target) => stage(&target).map(|(file, temporary)| (file, Some([temporary, target]))),
+                None => Ok((OpenOptions::new().append(true).open(path)?, None)),
+            }
+        })?;
+        Ok(Self { path: path.into(), file, pending })
+    }
+
+    /// Puts the file in place.
+    pub fn commit(self) -> Result<()> {
+        Self::commit_all([self])
+    }
+
+    /// Puts several files in place, and none of them unless all have reached the disk.
+    pub fn commit_all(files: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut files: Vec<_> = files.into_iter().filter(|file| file.pending.is_some()).collect();
+        for file in &files {
+            // Some file systems report a full disk no earlier than this.
+            in_file(&file.path, || Ok(file.file.sync_data()?))?;
+        }
+        let mut unfinished = unfinished();
+        for file in &mut files {
+            if let Some([temporary, target]) = &file.pending {
+                in_file(&file.path, || Ok(fs::rename(temporary, target)?))?;
+                unfinished.retain(|path| path != temporary);
+            }
+            file.pending = None;
+        }
+        Ok(())
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let named =
+            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", self.path.display()));
+        self.file.write(bytes).map_err(named)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for OutputFile {
+    fn drop(&mut self) {
+        if let Some([temporary, _]) = &self.pending {
+            let mut unfinished = unfinished();
+            let _ = fs::remove_file(temporary);
+            unfinished.retain(|path| path != temporary);
+        }
+    }
+}
+
+/// Writes a file as [`OutputFile`] does.
+pub fn write_file(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
+    let mut file = OutputFile::create(path)?;
+    file.write_all(contents.as_ref())?;
+    file.commit()
+}
+
+/// The regular file, present or not, that a path leads to; `None` if it must be written directly.
+fn replaceable(path: &Path) -> Result<Option<PathBuf>> {
+    if let Ok(found) = fs::metadata(path) {
+        ensure!(!found.is_dir(), Io, "it is a directory; name a file in it");
+        if !found.is_file() {
+            return Ok(None);
+        }
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let Ok(link) = fs::read_link(&path) else { return Ok(Some(path)) };
+        path.pop();
+        // /dev/stdout and /dev/fd/N stand for an open descriptor, whose owner would lose a file that was replaced.
+        if fs::canonicalize(&path)?.starts_with("/proc") {
+            return Ok(None);
+        }
+        path.push(link);
+    }
+    bail!(Io, "its symbolic links form a loop")
+}
+
+/// Makes the temporary file for a target.
+fn stage(target: &Path) -> Result<(File, PathBuf)> {
+    let folder = target.parent().unwrap_or(target);
+    ensure!(folder.is_dir(), Io, "there is no directory {}", folder.display());
+    let permissions = fs::metadata(target).map(|old| old.permissions()).ok();
+    ensure!(!permissions.as_ref().is_some_and(fs::Permissions::readonly), Io, "the file is read-only");
+    let mut unfinished = unfinished();
+    // `create_new` gives the permissions of any new file, where `tempfile` would give private ones.
+    let made = tempfile::Builder::new().prefix(".precode-").make_in(folder, |path| File::create_new(path))?;
+    if let Some(permissions) = permissions {
+        // A file system without permissions refuses this, and loses nothing.
+        let _ = made.as_file().set_permissions(permissions);
+    }
+    let (file, path) = made.keep().map_err(|failure| failure.error)?;
+    unfinished.push(path.clone());
+    Ok((file, path))
+}
+
+/// A standard stream as a file, free of its buffer.
+#[cfg(unix)]
+pub(super) fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+#[cfg(windows)]
+pub(super) fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    Ok(stream.as_handle().try_clone_to_owned()?.into())
+}
+
+/// For programs: makes Ctrl-C and `kill` remove the temporary files of [`OutputFile`] before the process ends.
+///
+/// Call it once. It starts a thread that sleeps until a signal comes. On systems other than Unix it does nothing.
+pub fn clean_up_on_signals() -> Result<()> {
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+        use std::io::IsTerminal;
+
+        // `nohup` leaves no terminal on standard error, and its hang-up must stay ignored.
+        let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
+        let mut signals =
+            signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))?;
+        std::thread::Builder::new().name("signals".into()).spawn(move || {
+            // Catching SIGXFSZ is enough: the write past the size limit then fails as on a full disk.
+            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+                let unfinished = unfinished();
+                unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        })?;
+    }
+    Ok(())
+}
