@@ -3,6 +3,7 @@
 
 pub mod bfp;
 pub mod codebook;
+pub mod csi;
 mod error;
 mod grid;
 #[cfg(feature = "io")]

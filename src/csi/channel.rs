@@ -1,0 +1,123 @@
+//! A measured channel.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::error::{bail, ensure};
+use crate::{Complex32, Complex64, MAX_PORTS, Result};
+
+pub(super) const MAX_RECEIVE_ANTENNAS: usize = 256;
+
+/// Keeps every product of the receiver's algebra far inside the range of `f64`.
+const MAX_SNR_DB: f64 = 1000.0;
+
+/// The channel matrices of one terminal, in C order with shape (samples, receive antennas, ports).
+///
+/// A *sample* is one point of the band at which the channel is known, such as a subcarrier or a PRB.
+///
+/// ```
+/// use precode::{Complex64, csi::Channel};
+///
+/// let h = vec![Complex64::new(0.6, -0.2); 24 * 2 * 8];
+/// assert_eq!(Channel::new(&h, [24, 2, 8])?.ports(), 8);
+/// assert!(Channel::new(&h, [24, 4, 8]).is_err());
+/// # Ok::<(), precode::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Channel<'a> {
+    entries: Cow<'a, [Complex64]>,
+    shape: [usize; 3],
+    /// The largest magnitude of a real or imaginary part.
+    peak: f64,
+}
+
+impl<'a> Channel<'a> {
+    /// Borrows finite entries, for at least one sample, 1 to 256 receive antennas and 1 to 64 ports.
+    pub fn new(entries: &'a [Complex64], shape: [usize; 3]) -> Result<Self> {
+        Self::checked(entries.into(), shape)
+    }
+
+    /// As [`new`](Self::new), from a copy of single-precision entries.
+    pub fn from_cf32(entries: &[Complex32], shape: [usize; 3]) -> Result<Self> {
+        Self::checked(entries.iter().map(|z| Complex64::new(z.re.into(), z.im.into())).collect(), shape)
+    }
+
+    pub(super) fn checked(entries: Cow<'a, [Complex64]>, shape: [usize; 3]) -> Result<Self> {
+        let ([samples, antennas, ports], len) = (shape, entries.len());
+        let described =
+            || format!("a channel of {samples} samples, {antennas} receive antennas and {ports} ports");
+        ensure!(!shape.contains(&0), Shape, "{} is empty", described());
+        ensure!(
+            antennas <= MAX_RECEIVE_ANTENNAS && ports <= MAX_PORTS,
+            Limit,
+            "{} is past the limit of {MAX_RECEIVE_ANTENNAS} receive antennas and {MAX_PORTS} ports",
+            described()
+        );
+        ensure!(
+            samples.checked_mul(antennas * ports) == Some(len),
+            Shape,
+            "{len} entries do not make {}",
+            described()
+        );
+        if let Some(at) = entries.iter().position(|z| !z.is_finite()) {
+            let (sample, antenna, port) = (at / (antennas * ports), at / ports % antennas, at % ports);
+            let what = if entries[at].is_nan() { "NaN" } else { "an infinite value" };
+            bail!(
+                Invalid,
+                "the channel must be finite, but has {what} at sample {sample}, receive antenna {antenna}, port {port}"
+            );
+        }
+        let parts: &[f64] = bytemuck::cast_slice(&entries);
+        // Finite magnitudes are ordered as their bits are, and integers compare faster.
+        let peak = f64::from_bits(parts.iter().map(|part| part.abs().to_bits()).fold(0, u64::max));
+        Ok(Self { entries, shape, peak })
+    }
+
+    /// The number of matrices.
+    pub fn samples(&self) -> usize {
+        self.shape[0]
+    }
+
+    /// The rows of each matrix.
+    pub fn receive_antennas(&self) -> usize {
+        self.shape[1]
+    }
+
+    /// The columns of each matrix.
+    pub fn ports(&self) -> usize {
+        self.shape[2]
+    }
+
+    /// The row-major matrices of some samples.
+    pub(crate) fn matrices(&self, samples: Range<usize>) -> impl Iterator<Item = &[Complex64]> {
+        let len = self.receive_antennas() * self.ports();
+        self.entries[samples.start * len..samples.end * len].chunks_exact(len)
+    }
+
+    /// Checks a noise variance, and returns the factor on the channel that makes it 1.
+    pub(crate) fn whitening(&self, noise_var: f64) -> Result<f64> {
+        ensure!(
+            noise_var > 0.0 && noise_var.is_finite(),
+            Invalid,
+            "the noise variance must be positive and finite, not {noise_var}"
+        );
+        let snr_db = 20.0 * self.peak.log10() - 10.0 * noise_var.log10();
+        ensure!(
+            snr_db <= MAX_SNR_DB,
+            Limit,
+            "the channel is {snr_db:.0} dB above a noise variance of {noise_var:e}, and the limit is {MAX_SNR_DB} dB"
+        );
+        Ok(noise_var.sqrt().recip())
+    }
+
+    pub(crate) fn check_ports(&self, ports: usize, owner: impl std::fmt::Display) -> Result<()> {
+        let [samples, antennas, given] = self.shape;
+        ensure!(
+            given == ports,
+            Shape,
+            "{owner} has {ports} ports, but the channel has {given}: its shape (samples, receive antennas, ports) \
+             is ({samples}, {antennas}, {given})"
+        );
+        Ok(())
+    }
+}

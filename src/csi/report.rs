@@ -1,0 +1,102 @@
+//! What a terminal reports.
+
+use std::ops::Range;
+
+use super::receiver::{bits, sinr_of};
+use super::search::Link;
+use super::{CqiMapping, Metric};
+use crate::Result;
+
+/// The choice of a [`Selector`](super::Selector).
+///
+/// Ranks 1 to 4 carry one codeword. Higher ranks carry two, the first on the lower `rank / 2` layers.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The number of layers.
+    pub rank: usize,
+    /// The mean of the metric over all samples, in bits per resource element.
+    pub rate: f64,
+    /// The CQI of each codeword over the whole band, with each subband on its own word.
+    pub cqi: Vec<u8>,
+    /// The subbands, from the first sample on. Their words have the same wideband indices.
+    pub subbands: Vec<Subband>,
+}
+
+/// One subband of a [`Report`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Subband {
+    /// The samples that it covers.
+    pub samples: Range<usize>,
+    /// The word; [`Codebook::index`](crate::Codebook::index) names its indices.
+    pub pmi: u64,
+    /// The mean of the metric over its samples.
+    pub rate: f64,
+    /// The linear effective SINR of each codeword behind an MMSE receiver, whatever the metric.
+    pub sinr: Vec<f64>,
+    /// The CQI of each codeword.
+    pub cqi: Vec<u8>,
+}
+
+/// The SINRs of one codeword, gathered subband by subband.
+struct Codeword {
+    layers: Range<usize>,
+    sinr: Vec<f64>,
+    bits: f64,
+}
+
+impl Codeword {
+    /// TS 38.211 7.3.1.3.
+    fn of_rank(rank: usize) -> Vec<Self> {
+        let edges: &[usize] = if rank <= 4 { &[0, rank] } else { &[0, rank / 2, rank] };
+        edges.windows(2).map(|edge| Self { layers: edge[0]..edge[1], sinr: Vec::new(), bits: 0.0 }).collect()
+    }
+}
+
+impl Report {
+    /// The pmi of each subband.
+    pub fn pmis(&self) -> Vec<u64> {
+        self.subbands.iter().map(|subband| subband.pmi).collect()
+    }
+
+    /// Measures a link that sends one word on each of its subbands.
+    pub(super) fn measure(link: &mut Link, rank: usize, pmis: &[u64], mapping: &CqiMapping) -> Result<Self> {
+        let mut codewords = Codeword::of_rank(rank);
+        let (mut subbands, mut total) = (Vec::with_capacity(pmis.len()), 0.0);
+        for (samples, &pmi) in link.subbands.iter().zip(pmis) {
+            link.set_word(rank, pmi)?;
+            let mut sum = 0.0;
+            for matrix in link.channel.matrices(samples.clone()) {
+                let sinr = link.receiver.sinr(matrix);
+                codewords.iter_mut().for_each(|c| c.sinr.extend_from_slice(&sinr[c.layers.clone()]));
+                if link.metric == Metric::Capacity {
+                    sum += link.receiver.last_capacity();
+                }
+            }
+            let (mut sinr, mut cqi) = (Vec::new(), Vec::new());
+            for codeword in &mut codewords {
+                let latest = &codeword.sinr[samples.start * codeword.layers.len()..];
+                let carried: f64 = latest.iter().copied().map(bits).sum();
+                let effective = sinr_of(carried / latest.len() as f64);
+                sinr.push(effective);
+                cqi.push(mapping.cqi_given(effective, latest));
+                codeword.bits += carried;
+                if link.metric == Metric::Mmse {
+                    sum += carried;
+                }
+            }
+            total += sum;
+            subbands.push(Subband {
+                samples: samples.clone(),
+                pmi,
+                rate: sum / samples.len() as f64,
+                sinr,
+                cqi,
+            });
+        }
+        let wideband = |c: &Codeword| mapping.cqi_given(sinr_of(c.bits / c.sinr.len() as f64), &c.sinr);
+        let cqi = codewords.iter().map(wideband).collect();
+        Ok(Self { rank, rate: total / link.channel.samples() as f64, cqi, subbands })
+    }
+}
