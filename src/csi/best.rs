@@ -14,3 +14,14 @@ pub(super) fn first_best(scores: &[f64]) -> usize {
     let tied = highest(scores) * (1.0 - TIE);
     scores.iter().position(|&score| score >= tied).unwrap_or(0)
 }
+
+/// The positions of the `count` best scores, best first and ties in their own order.
+pub(super) fn best_few(scores: &[f64], count: usize) -> Vec<usize> {
+    let mut left = scores.to_vec();
+    let take = |_| {
+        let best = first_best(&left);
+        left[best] = -1.0;
+        best
+    };
+    (0..count.min(scores.len())).map(take).collect()
+}

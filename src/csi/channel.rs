@@ -4,12 +4,15 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{bail, ensure};
-use crate::{Complex32, Complex64, MAX_PORTS, Result};
+use crate::{Complex32, Complex64, MAX_PORTS, Matrix, Result};
 
 pub(super) const MAX_RECEIVE_ANTENNAS: usize = 256;
 
 /// Keeps every product of the receiver's algebra far inside the range of `f64`.
 const MAX_SNR_DB: f64 = 1000.0;
+
+/// The same, for sums of squares where there is no noise to scale by.
+const PEAKS: Range<f64> = 1e-100..1e100;
 
 /// The channel matrices of one terminal, in C order with shape (samples, receive antennas, ports).
 ///
@@ -42,23 +45,20 @@ impl<'a> Channel<'a> {
         Self::checked(entries.iter().map(|z| Complex64::new(z.re.into(), z.im.into())).collect(), shape)
     }
 
-    pub(super) fn checked(entries: Cow<'a, [Complex64]>, shape: [usize; 3]) -> Result<Self> {
-        let ([samples, antennas, ports], len) = (shape, entries.len());
-        let described =
-            || format!("a channel of {samples} samples, {antennas} receive antennas and {ports} ports");
-        ensure!(!shape.contains(&0), Shape, "{} is empty", described());
-        ensure!(
-            antennas <= MAX_RECEIVE_ANTENNAS && ports <= MAX_PORTS,
-            Limit,
-            "{} is past the limit of {MAX_RECEIVE_ANTENNAS} receive antennas and {MAX_PORTS} ports",
-            described()
-        );
-        ensure!(
-            samples.checked_mul(antennas * ports) == Some(len),
-            Shape,
-            "{len} entries do not make {}",
-            described()
-        );
+    /// The downlink channel that reciprocity gives: the transpose, without conjugation, of each uplink matrix.
+    ///
+    /// The uplink has the shape (samples, ports of the base station, antennas of the terminal).
+    pub fn from_uplink(uplink: &[Complex64], [samples, ports, antennas]: [usize; 3]) -> Result<Self> {
+        let shape = [samples, antennas, ports];
+        check_shape(shape, uplink.len())?;
+        let places = (0..antennas).flat_map(|a| (0..ports).map(move |port| port * antennas + a));
+        let transposed = uplink.chunks_exact(ports * antennas).flat_map(|h| places.clone().map(|at| h[at]));
+        Self::checked(transposed.collect(), shape)
+    }
+
+    fn checked(entries: Cow<'a, [Complex64]>, shape: [usize; 3]) -> Result<Self> {
+        check_shape(shape, entries.len())?;
+        let [_, antennas, ports] = shape;
         if let Some(at) = entries.iter().position(|z| !z.is_finite()) {
             let (sample, antenna, port) = (at / (antennas * ports), at / ports % antennas, at % ports);
             let what = if entries[at].is_nan() { "NaN" } else { "an infinite value" };
@@ -94,6 +94,27 @@ impl<'a> Channel<'a> {
         self.entries[samples.start * len..samples.end * len].chunks_exact(len)
     }
 
+    /// One row of ports for each sample and receive antenna.
+    pub(super) fn rows(&self) -> impl Iterator<Item = &[Complex64]> {
+        self.entries.chunks_exact(self.ports())
+    }
+
+    /// Adds `H^H H` of every sample to a square matrix of the ports.
+    pub(super) fn add_covariance(&self, mut sum: Matrix) -> Result<Matrix> {
+        let peak = self.peak;
+        ensure!(
+            peak == 0.0 || PEAKS.contains(&peak),
+            Limit,
+            "the largest value of the channel, {peak:e}, is outside the limits of {PEAKS:?}"
+        );
+        for row in self.rows() {
+            for (sums, h) in sum.as_mut_slice().chunks_exact_mut(row.len()).zip(row) {
+                sums.iter_mut().zip(row).for_each(|(sum, other)| *sum += h.conj() * other);
+            }
+        }
+        Ok(sum)
+    }
+
     /// Checks a noise variance, and returns the factor on the channel that makes it 1.
     pub(crate) fn whitening(&self, noise_var: f64) -> Result<f64> {
         ensure!(
@@ -120,4 +141,24 @@ impl<'a> Channel<'a> {
         );
         Ok(())
     }
+}
+
+fn check_shape(shape: [usize; 3], len: usize) -> Result<()> {
+    let [samples, antennas, ports] = shape;
+    let described =
+        || format!("a channel of {samples} samples, {antennas} receive antennas and {ports} ports");
+    ensure!(!shape.contains(&0), Shape, "{} is empty", described());
+    ensure!(
+        antennas <= MAX_RECEIVE_ANTENNAS && ports <= MAX_PORTS,
+        Limit,
+        "{} is past the limit of {MAX_RECEIVE_ANTENNAS} receive antennas and {MAX_PORTS} ports",
+        described()
+    );
+    ensure!(
+        samples.checked_mul(antennas * ports) == Some(len),
+        Shape,
+        "{len} entries do not make {}",
+        described()
+    );
+    Ok(())
 }

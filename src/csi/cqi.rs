@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::receiver::sinr_of;
+use super::receiver::{bits, sinr_of};
 use crate::error::{bail, ensure};
 use crate::{Error, Result};
 
@@ -151,9 +151,16 @@ impl CqiMapping {
     }
 }
 
+/// The 2-bit report of a CQI against a reference, such as the wideband or the single-user CQI.
+///
+/// The values 0 to 3 mean that it is equal, 1 higher, at least 2 higher, and lower (TS 38.214 5.2.2.1).
+pub fn differential_cqi(cqi: u8, reference: u8) -> u8 {
+    cqi.checked_sub(reference).map_or(3, |offset| offset.min(2))
+}
+
 /// The one SINR that carries as many bits as these do on average.
-pub(super) fn effective_sinr(sinr: &[f64]) -> f64 {
-    sinr_of(sinr.iter().copied().map(super::receiver::bits).sum::<f64>() / sinr.len() as f64)
+fn effective_sinr(sinr: &[f64]) -> f64 {
+    sinr_of(sinr.iter().copied().map(bits).sum::<f64>() / sinr.len() as f64)
 }
 
 fn linear(db: f64) -> f64 {

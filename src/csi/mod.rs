@@ -1,18 +1,45 @@
 //! Channel-state feedback: from a measured channel to a rank, PMIs and CQIs.
 //!
 //! A [`Selector`] searches a codebook for the words that suit a [`Channel`] best, and returns a [`Report`].
+//! The procedures of three patents build on it:
+//!
+//! | Source | Procedures |
+//! |---|---|
+//! | EP2111695 | multi-user [`BeamReport`]s and the PU2RC [`Schedule`] |
+//! | US 61/774,275 | CSI [`Processes`], MU-CQI under [`CoScheduling`], [`CophaseDesign`], [`compose()`] |
+//! | EP2988430 | [`ChannelEstimate`], [`fix_indices`], [`Association`], [`BeamSurvey`], [`StaggeredPmi`] |
 
+mod array;
+mod association;
 mod best;
 mod channel;
+mod compose;
+mod cophase;
 mod cqi;
+mod mu_cqi;
+mod process;
+mod pu2rc;
 mod receiver;
 mod report;
 mod search;
 mod selector;
+mod signals;
+mod size;
+mod staggered;
 
+pub use array::{BeamSurvey, PortGrid};
+pub use association::{Association, Cue};
 pub use channel::Channel;
-pub use cqi::{CqiMapping, CqiTable};
+pub use compose::compose;
+pub use cophase::{CophaseDesign, CophaseTable};
+pub use cqi::{CqiMapping, CqiTable, differential_cqi};
+pub use mu_cqi::CoScheduling;
+pub use process::Processes;
+pub use pu2rc::{Beam, BeamReport, Schedule};
 pub use receiver::Metric;
 pub(crate) use receiver::Receiver;
 pub use report::{Report, Subband};
 pub use selector::{Selector, SelectorBuilder};
+pub use signals::{ChannelEstimate, fix_indices};
+use size::Size;
+pub use staggered::StaggeredPmi;

@@ -17,7 +17,9 @@ pub struct Report {
     pub rank: usize,
     /// The mean of the metric over all samples, in bits per resource element.
     pub rate: f64,
-    /// The CQI of each codeword over the whole band, with each subband on its own word.
+    /// The linear effective SINR of each codeword over the whole band, with each subband on its own word.
+    pub sinr: Vec<f64>,
+    /// The wideband CQI of each codeword.
     pub cqi: Vec<u8>,
     /// The subbands, from the first sample on. Their words have the same wideband indices.
     pub subbands: Vec<Subband>,
@@ -60,12 +62,18 @@ impl Report {
         self.subbands.iter().map(|subband| subband.pmi).collect()
     }
 
-    /// Measures a link that sends one word on each of its subbands.
-    pub(super) fn measure(link: &mut Link, rank: usize, pmis: &[u64], mapping: &CqiMapping) -> Result<Self> {
+    /// Measures the first `rank` layers of a link. `send` gives it the precoder that goes with a subband's pmi.
+    pub(super) fn measure(
+        link: &mut Link,
+        rank: usize,
+        pmis: &[u64],
+        mapping: &CqiMapping,
+        send: impl Fn(&mut Link, u64) -> Result<()>,
+    ) -> Result<Self> {
         let mut codewords = Codeword::of_rank(rank);
         let (mut subbands, mut total) = (Vec::with_capacity(pmis.len()), 0.0);
-        for (samples, &pmi) in link.subbands.iter().zip(pmis) {
-            link.set_word(rank, pmi)?;
+        for (samples, &pmi) in link.subbands.clone().into_iter().zip(pmis) {
+            send(link, pmi)?;
             let mut sum = 0.0;
             for matrix in link.channel.matrices(samples.clone()) {
                 let sinr = link.receiver.sinr(matrix);
@@ -87,16 +95,10 @@ impl Report {
                 }
             }
             total += sum;
-            subbands.push(Subband {
-                samples: samples.clone(),
-                pmi,
-                rate: sum / samples.len() as f64,
-                sinr,
-                cqi,
-            });
+            subbands.push(Subband { rate: sum / samples.len() as f64, samples, pmi, sinr, cqi });
         }
-        let wideband = |c: &Codeword| mapping.cqi_given(sinr_of(c.bits / c.sinr.len() as f64), &c.sinr);
-        let cqi = codewords.iter().map(wideband).collect();
-        Ok(Self { rank, rate: total / link.channel.samples() as f64, cqi, subbands })
+        let sinr: Vec<f64> = codewords.iter().map(|c| sinr_of(c.bits / c.sinr.len() as f64)).collect();
+        let cqi = codewords.iter().zip(&sinr).map(|(c, &sinr)| mapping.cqi_given(sinr, &c.sinr)).collect();
+        Ok(Self { rank, rate: total / link.channel.samples() as f64, sinr, cqi, subbands })
     }
 }

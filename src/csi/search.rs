@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::best::{first_best, highest};
 use super::{Channel, Metric, Receiver};
 use crate::codebook::Restriction;
-use crate::{Codebook, Complex64, Result};
+use crate::{Codebook, Result};
 
 /// The allowed words of one rank that share their wideband indices.
 #[derive(Clone, Debug)]
@@ -40,17 +40,14 @@ pub(super) struct Link<'a> {
     pub codebook: &'a Codebook,
     pub channel: &'a Channel<'a>,
     pub whitening: f64,
-    pub subbands: &'a [Range<usize>],
+    pub subbands: Vec<Range<usize>>,
     pub metric: Metric,
     pub receiver: Receiver,
-    pub word: Vec<Complex64>,
 }
 
 impl Link<'_> {
     pub(super) fn set_word(&mut self, rank: usize, pmi: u64) -> Result<()> {
-        self.word.resize(self.codebook.ports() * rank, Complex64::ZERO);
-        self.codebook.write_word(rank, pmi, &mut self.word)?;
-        self.receiver.set_precoder(&self.word, rank, self.whitening);
+        self.receiver.set_precoder(self.codebook.word(rank, pmi)?.as_slice(), rank, self.whitening);
         Ok(())
     }
 

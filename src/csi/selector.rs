@@ -4,18 +4,10 @@ use std::ops::Range;
 
 use super::channel::MAX_RECEIVE_ANTENNAS;
 use super::search::{Group, Link};
-use super::{Channel, CqiMapping, Metric, Receiver, Report};
+use super::{Channel, CqiMapping, Metric, Receiver, Report, Size};
 use crate::codebook::Restriction;
 use crate::error::ensure;
 use crate::{Backend, Codebook, MAX_LAYERS, Result};
-
-/// Limits on the words of the ranks searched, and on their matrix entries. They bound the time to build.
-const MAX_WORDS: u128 = 1 << 22;
-const MAX_ENTRIES: u128 = 1 << 28;
-/// The limit on words times subbands, which bounds the memory of a search.
-const MAX_SCORES: u128 = 1 << 26;
-/// The limit on the complex multiplications of a plain search, which bounds its time.
-const MAX_PRODUCTS: u128 = 1 << 40;
 
 /// Finds the rank and words of a codebook that give a channel its highest rate.
 ///
@@ -40,6 +32,7 @@ const MAX_PRODUCTS: u128 = 1 << 40;
 #[derive(Clone, Debug)]
 pub struct Selector {
     options: SelectorBuilder,
+    ranks: Vec<usize>,
     size: Size,
     groups: Vec<Group>,
 }
@@ -56,14 +49,6 @@ pub struct SelectorBuilder {
     metric: Metric,
     cqi: CqiMapping,
     backend: Backend,
-}
-
-/// Totals over all words of the ranks searched, allowed or not.
-#[derive(Clone, Copy, Debug, Default)]
-struct Size {
-    words: u128,
-    entries: u128,
-    products_per_sample: u128,
 }
 
 impl Selector {
@@ -95,18 +80,22 @@ impl Selector {
     ///
     /// A zero channel gives the first allowed word of the lowest rank, rate 0 and CQI 0.
     pub fn select(&self, channel: &Channel, noise_var: f64) -> Result<Report> {
-        let (whitening, subbands) = self.options.admit(self.size, channel, noise_var)?;
-        let mut link = Link {
-            codebook: self.codebook(),
-            channel,
-            whitening,
-            subbands: &subbands,
-            metric: self.options.metric,
-            receiver: Receiver::default(),
-            word: Vec::new(),
-        };
+        let mut link = self.link(channel, noise_var)?;
         let (rank, pmis) = link.search(&self.groups)?;
-        Report::measure(&mut link, rank, &pmis, &self.options.cqi)
+        Report::measure(&mut link, rank, &pmis, &self.options.cqi, |link, pmi| link.set_word(rank, pmi))
+    }
+
+    pub(super) fn link<'a>(&'a self, channel: &'a Channel, noise_var: f64) -> Result<Link<'a>> {
+        self.options.link(self.size, channel, noise_var)
+    }
+
+    pub(super) fn cqi_mapping(&self) -> &CqiMapping {
+        &self.options.cqi
+    }
+
+    /// Whether a search could choose this word.
+    pub(super) fn allows(&self, rank: usize, pmi: u64) -> bool {
+        self.ranks.contains(&rank) && self.options.restriction.allows(rank, pmi)
     }
 }
 
@@ -169,12 +158,12 @@ impl SelectorBuilder {
             "the restriction leaves no word of {} at ranks {ranks:?}",
             self.restriction.codebook()
         );
-        Ok(Selector { options: self, size, groups })
+        Ok(Selector { options: self, ranks, size, groups })
     }
 
     /// Builds and searches once. Bad input is refused before any word is prepared.
     pub fn select(self, channel: &Channel, noise_var: f64) -> Result<Report> {
-        self.admit(self.check()?.1, channel, noise_var)?;
+        self.link(self.check()?.1, channel, noise_var)?;
         self.build()?.select(channel, noise_var)
     }
 
@@ -189,27 +178,8 @@ impl SelectorBuilder {
             Limit,
             "{antennas} receive antennas are past the limit of {MAX_RECEIVE_ANTENNAS}"
         );
-        ensure!(
-            codebook.is_enumerable(),
-            Limit,
-            "{codebook} is too large to search: the words of a Type II codebook cannot be enumerated"
-        );
         let ranks = self.searched_ranks()?;
-        let mut size = Size::default();
-        for &rank in &ranks {
-            let (count, ports) = (u128::from(codebook.count(rank)?), codebook.ports());
-            size.words += count;
-            size.entries += count * (ports * rank) as u128;
-            size.products_per_sample +=
-                count * (rank * (antennas * ports + rank * (antennas + rank))) as u128;
-        }
-        let Size { words, entries, .. } = size;
-        ensure!(
-            words <= MAX_WORDS && entries <= MAX_ENTRIES,
-            Limit,
-            "the search is too large: ranks {ranks:?} of {codebook} have {words} words with {entries} entries, \
-             and the limit is {MAX_WORDS} words with {MAX_ENTRIES} entries"
-        );
+        let size = Size::of(codebook, &ranks, antennas)?;
         Ok((ranks, size))
     }
 
@@ -233,8 +203,8 @@ impl SelectorBuilder {
         Ok(ranks)
     }
 
-    /// Checks a channel and its noise, and returns their whitening factor and subbands.
-    fn admit(&self, size: Size, channel: &Channel, noise_var: f64) -> Result<(f64, Vec<Range<usize>>)> {
+    /// Checks a channel and its noise.
+    fn link<'a>(&'a self, size: Size, channel: &'a Channel, noise_var: f64) -> Result<Link<'a>> {
         let (codebook, samples) = (self.restriction.codebook(), channel.samples());
         channel.check_ports(codebook.ports(), codebook)?;
         let (built, given) = (self.receive_antennas, channel.receive_antennas());
@@ -245,15 +215,9 @@ impl SelectorBuilder {
         );
         let whitening = channel.whitening(noise_var)?;
         let subbands = self.subbands(samples);
-        let (words, count) = (size.words, subbands.len());
-        let (scores, products) = (words * count as u128, size.products_per_sample * samples as u128);
-        ensure!(
-            scores <= MAX_SCORES && products <= MAX_PRODUCTS,
-            Limit,
-            "the search is too large: {words} words on {samples} samples in {count} subbands take {scores} scores \
-             and {products} multiplications, and the limits are {MAX_SCORES} and {MAX_PRODUCTS}"
-        );
-        Ok((whitening, subbands))
+        size.admit(samples, subbands.len())?;
+        let (metric, receiver) = (self.metric, Receiver::default());
+        Ok(Link { codebook, channel, whitening, subbands, metric, receiver })
     }
 
     fn subbands(&self, samples: usize) -> Vec<Range<usize>> {
