@@ -2,6 +2,7 @@
 
 mod completions;
 mod cores;
+mod select;
 mod terminal;
 
 use std::process::ExitCode;
@@ -29,6 +30,7 @@ macro_rules! subcommands {
 }
 
 subcommands! {
+    Select(select::Args),
     Completions(completions::Args),
 }
 
