@@ -3,7 +3,7 @@
 use std::ops::{BitOrAssign, Range};
 
 use num_complex::Complex;
-use precode_kernels::{self as kernels, Area};
+use precode_kernels::{self as kernels, Area, Column, Word};
 
 use super::prg::{Groups, Prg};
 use super::weights::{Demand, Limit, Weights};
@@ -204,6 +204,31 @@ impl Plan {
         self.check_area(&self.area(0..self.subcarriers()), weights, input, output).map(drop)
     }
 
+    /// The same plan on fewer symbols.
+    pub(crate) fn with_symbols(self, symbols: usize) -> Self {
+        Self { options: self.options.symbols(symbols.min(self.symbols())), ..self }
+    }
+
+    /// Checks the weights of every PRG for a call with this gain and arithmetic.
+    pub(crate) fn check_weights(&self, weights: Weights<'_>, gain: f64, integer: bool) -> Result<()> {
+        weights.check(&self.demand(0..self.prgs()), gain, if integer { Limit::Integer } else { Limit::Float })
+    }
+
+    /// The matrix of a subcarrier among checked weights, and the first subcarrier past its PRG.
+    pub(crate) fn word<'a>(
+        &self,
+        weights: Weights<'a>,
+        subcarrier: usize,
+        scratch: &'a mut [Column],
+    ) -> (Word<'a>, usize) {
+        let scratch = &mut scratch[..Column::count(self.ports(), self.layers())];
+        weights.word(&self.demand(0..0), subcarrier, scratch)
+    }
+
+    fn demand(&self, used: Range<usize>) -> Demand {
+        Demand { ports: self.ports(), layers: self.layers(), groups: self.groups, count: self.prgs(), used }
+    }
+
     fn area(&self, subcarriers: Range<usize>) -> Area {
         Area { width: self.subcarriers(), subcarriers, symbols: self.symbols() }
     }
@@ -219,7 +244,7 @@ impl Plan {
         let integer = kernels::check([ports, layers], input, output, area)?;
         let Range { start, end } = area.subcarriers;
         let used = if start < end { groups.of(start)..groups.of(end - 1) + 1 } else { 0..0 };
-        let demand = Demand { ports, layers, groups, count: self.prgs(), used };
+        let demand = self.demand(used);
         weights.check(&demand, self.options.gain, if integer { Limit::Integer } else { Limit::Float })?;
         Ok(demand)
     }

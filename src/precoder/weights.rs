@@ -141,6 +141,30 @@ impl<'a> Weights<'a> {
         }
     }
 
+    /// The matrix of a subcarrier, made in `columns` unless it is stored, and the first subcarrier past its PRG.
+    #[inline]
+    pub(super) fn word(
+        self,
+        demand: &Demand,
+        subcarrier: usize,
+        columns: &'a mut [Column],
+    ) -> (Word<'a>, usize) {
+        let Demand { ports, layers, groups, .. } = *demand;
+        let prg = groups.of(subcarrier);
+        let word = match self.0 {
+            Source::Codebook(table, pmis) => table.word(layers, pmis[prg], columns),
+            Source::Dense(values, strides) => {
+                let strides = demand.strides(strides);
+                with_slice!(values, values => {
+                    let matrix = &values[prg * strides[0]..];
+                    Column::fill(columns, ports, layers, |p, l| matrix[p * strides[1] + l * strides[2]].widen());
+                });
+                Word { columns, factors: Factors::default() }
+            }
+        };
+        (word, groups.start(prg + 1))
+    }
+
     /// Lends the matrices of a checked demand to `work`, with subcarriers counted from `origin`.
     pub(super) fn lend<R>(
         &self,
@@ -235,19 +259,7 @@ struct Lender<'a> {
 
 impl Words for Lender<'_> {
     fn at(&mut self, subcarrier: usize) -> (Word<'_>, usize) {
-        let Demand { ports, layers, groups, .. } = *self.demand;
-        let prg = groups.of(self.origin + subcarrier);
-        let word = match self.source {
-            Source::Codebook(table, pmis) => table.word(layers, pmis[prg], self.columns),
-            Source::Dense(values, strides) => {
-                let strides = self.demand.strides(strides);
-                with_slice!(values, values => {
-                    let matrix = &values[prg * strides[0]..];
-                    Column::fill(self.columns, ports, layers, |p, l| matrix[p * strides[1] + l * strides[2]].widen());
-                });
-                Word { columns: self.columns, factors: Factors::default() }
-            }
-        };
-        (word, groups.start(prg + 1) - self.origin)
+        let (word, end) = Weights(self.source).word(self.demand, self.origin + subcarrier, self.columns);
+        (word, end - self.origin)
     }
 }

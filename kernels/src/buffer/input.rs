@@ -104,10 +104,7 @@ impl<'a> Input<'a> {
     #[doc(hidden)]
     #[must_use]
     pub fn skip_symbols(mut self, symbols: usize, width: usize) -> Self {
-        for Stream { placement, .. } in &mut self.streams {
-            let elements = symbols.saturating_mul(placement.symbol_stride.unwrap_or(width));
-            placement.first = placement.first.saturating_add(elements);
-        }
+        self.streams.iter_mut().for_each(|stream| stream.placement.skip_symbols(symbols, width));
         self
     }
 
@@ -159,8 +156,40 @@ impl<'a> Input<'a> {
         self.streams().iter().flat_map(|stream| (0..stream.layers).map(move |layer| (stream, layer)))
     }
 
+    /// Whether a row was given a symbol stride.
+    #[doc(hidden)]
+    pub fn is_strided(&self) -> bool {
+        self.streams().iter().any(|stream| stream.placement.symbol_stride.is_some())
+    }
+
+    /// Copies `count` elements of a checked input to the front of `room`, which needs 8 bytes per layer for each.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn gather(
+        mut self,
+        count: usize,
+        elements: impl Iterator<Item = usize> + Clone,
+        room: &mut &'a mut [u8],
+    ) -> Self {
+        for stream in self.streams.iter_mut().take(self.rows) {
+            let (bits, first) = (stream.format.block_bits() * stream.layers, stream.placement.first);
+            for plane in &mut stream.planes[..stream.format.planes()] {
+                let bytes = (count * bits).div_ceil(32) * 4;
+                let copy = room.split_off_mut(..bytes).unwrap_or_default();
+                copy.fill(0);
+                for (to, from) in elements.clone().take(copy.len() * 8 / bits).enumerate() {
+                    copy_bits(plane, (first + from) * bits, copy, to * bits, bits);
+                }
+                *plane = copy;
+            }
+            stream.placement = Placement::default();
+        }
+        self
+    }
+
     /// Checks that there are `layers` layers, and that each holds the area.
-    pub(crate) fn check(&self, layers: usize, area: &Area) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn check(&self, layers: usize, area: &Area) -> Result<(), Error> {
         if let Some(rows) = self.unpaired {
             return Err(Error::shape("the planar input has {} real rows but {} imaginary ones", rows));
         }
@@ -189,5 +218,18 @@ impl<'a> Input<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// Copies `bits` bits, counted from the top of each byte, into a place that holds zeros.
+fn copy_bits(source: &[u8], mut from: usize, target: &mut [u8], mut to: usize, bits: usize) {
+    if bits.is_multiple_of(8) {
+        return target[to / 8..][..bits / 8].copy_from_slice(&source[from / 8..][..bits / 8]);
+    }
+    let end = from + bits;
+    while from < end {
+        let step = (8 - from % 8).min(8 - to % 8).min(end - from);
+        target[to / 8] |= (source[from / 8] << (from % 8) & 0xff << (8 - step)) >> (to % 8);
+        (from, to) = (from + step, to + step);
     }
 }

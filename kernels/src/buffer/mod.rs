@@ -23,6 +23,10 @@ impl Placement {
         self.symbol_stride.unwrap_or(area.width)
     }
 
+    fn skip_symbols(&mut self, symbols: usize, width: usize) {
+        self.first = self.first.saturating_add(symbols.saturating_mul(self.symbol_stride.unwrap_or(width)));
+    }
+
     /// The position of an element of the area. It cannot overflow once `end` has been checked against a row.
     pub(crate) fn at(self, area: &Area, symbol: usize, subcarrier: usize) -> usize {
         self.first + symbol * self.stride(area) + subcarrier

@@ -87,6 +87,14 @@ impl<'a> Output<'a> {
         self
     }
 
+    /// Starts `symbols` later, in a grid of `width` subcarriers.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn skip_symbols(mut self, symbols: usize, width: usize) -> Self {
+        self.placement.skip_symbols(symbols, width);
+        self
+    }
+
     /// A shorter borrow of the same rows, to pass on or to place differently.
     pub fn reborrow(&mut self) -> Output<'_> {
         Output { ..*self }
