@@ -4,6 +4,7 @@
 pub mod bfp;
 pub mod codebook;
 pub mod csi;
+pub mod engine;
 mod error;
 mod grid;
 #[cfg(feature = "io")]
@@ -13,13 +14,16 @@ mod matrix;
 #[doc(hidden)]
 pub mod plot;
 mod precoder;
+pub mod slot;
 mod table;
 
 pub use codebook::Codebook;
+pub use engine::Engine;
 pub use error::{Error, ErrorKind, Result};
 pub use grid::Grid;
 pub use matrix::Matrix;
 pub use num_complex::{Complex, Complex32, Complex64};
 pub use precode_kernels::{Backend, Format, Input, MAX_LAYERS, MAX_PORTS, Output, PRB, UnknownName};
 pub use precoder::{Outcome, Plan, PlanBuilder, Prg, Weight, Weights};
+pub use slot::Slot;
 pub use table::Table;
