@@ -1,0 +1,9 @@
+//! Slots, the engine and the fronthaul: what a baseband pipeline relies on.
+
+mod engine;
+mod model;
+mod scene;
+mod slot;
+mod support;
+#[cfg(target_os = "linux")]
+mod system;
