@@ -2,7 +2,7 @@
 
 use super::Codebook;
 use super::family::{Family, MAX_PORTS, MAX_RANK, Word};
-use super::space::Space;
+use super::space::{Space, Tuple};
 use crate::error::{bail, ensure};
 use crate::{Matrix, Result};
 
@@ -58,8 +58,8 @@ impl Family for WordList {
         (count > 0).then(|| Space::product([(self.index_name, count)]))
     }
 
-    fn write(&self, index: &[usize], word: &mut Word) {
-        word.copy_from(&self.by_rank[word.rank() - 1][index[0]]);
+    fn write(&self, index: &Tuple, word: &mut Word) {
+        word.copy_from(&self.by_rank[word.rank() - 1][index.pmi as usize]);
     }
 }
 
@@ -81,8 +81,8 @@ impl Family for Groups {
         (bounds.len() > 1).then(|| Space::union(&["i1", "i2"], groups))
     }
 
-    fn write(&self, index: &[usize], word: &mut Word) {
-        self.words.write(&[self.bounds[word.rank() - 1][index[0]] + index[1]], word);
+    fn write(&self, index: &Tuple, word: &mut Word) {
+        self.words.write(index, word);
     }
 }
 

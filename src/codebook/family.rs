@@ -1,7 +1,8 @@
 //! What a family of codebooks implements.
 
 use super::nr::Coherence;
-use super::space::Space;
+use super::space::{Space, Tuple};
+use super::wire::Wire;
 use super::{Bits, Index};
 use crate::{Complex64, Matrix, Result};
 
@@ -19,7 +20,12 @@ pub(super) trait Family: Send + Sync {
     fn space(&self, rank: usize) -> Option<Space>;
 
     /// Fills in a word that starts as zeros. Runs inside plans, so it must not allocate.
-    fn write(&self, index: &[usize], word: &mut Word);
+    fn write(&self, index: &Tuple, word: &mut Word);
+
+    /// How the ports are taken to lie when a beam pattern is drawn.
+    fn lines(&self) -> Lines {
+        Lines { elements: self.ports(), stride: 1 }
+    }
 
     /// Whether a terminal may report the word.
     fn is_closed_loop(&self, _rank: usize, _index: &[usize]) -> bool {
@@ -35,6 +41,12 @@ pub(super) trait Family: Send + Sync {
     fn coherent_words(&self, _rank: usize, _coherence: Coherence) -> Option<u64> {
         None
     }
+}
+
+/// Ports as straight lines of equally polarised elements: port `p` is element `p / stride % elements` of its line.
+pub(super) struct Lines {
+    pub elements: usize,
+    pub stride: usize,
 }
 
 /// Codebook subset restriction as a standard defines it.
@@ -59,8 +71,16 @@ pub(super) trait ReportFamily: Send + Sync {
 
     fn index_names(&self, rank: usize) -> Vec<String>;
 
-    /// The word of a report, whose names are known to be among [`index_names`](Self::index_names).
+    /// Fails on an inconsistent report. Here and below, its names are known to be valid.
+    fn check(&self, rank: usize, index: &Index) -> Result<()>;
+
     fn word(&self, rank: usize, index: &Index) -> Result<Matrix>;
+
+    /// Passes each field over the wire in turn, so that one description both packs and unpacks a report.
+    fn transfer(&self, rank: usize, only_rank_one: bool, wire: &mut Wire) -> Result<()>;
+
+    /// A report that takes as many bits as any.
+    fn longest_report(&self, rank: usize) -> Index;
 
     fn rank_bitmap_len(&self) -> usize;
 
@@ -105,10 +125,5 @@ impl<'a> Word<'a> {
     pub(super) fn divide_by_root(&mut self, power: f64) {
         let factor = power.recip().sqrt();
         self.entries.iter_mut().for_each(|z| *z *= factor);
-    }
-
-    /// Scales to Frobenius norm 1.
-    pub(super) fn normalize(&mut self) {
-        self.divide_by_root(self.entries.iter().map(Complex64::norm_sqr).sum());
     }
 }

@@ -41,23 +41,6 @@ enum Kind {
     Reported(Box<dyn ReportFamily>),
 }
 
-/// The feedback that a word costs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PmiBits {
-    /// Bits sent once for the band.
-    pub wideband: u32,
-    /// Bits sent for each subband.
-    pub subband: u32,
-}
-
-impl PmiBits {
-    /// The bits of a report with one subband.
-    pub fn total(self) -> u32 {
-        self.wideband + self.subband
-    }
-}
-
 impl Codebook {
     pub(super) fn enumerable(spec: String, family: impl Family + 'static) -> Self {
         let ports = family.ports();
@@ -167,14 +150,6 @@ impl Codebook {
     /// consecutive pmis.
     pub fn wideband_group(&self, rank: usize, pmi: u64) -> Result<u64> {
         Ok(self.locate(rank, pmi)?.1.wideband_group(pmi))
-    }
-
-    /// The feedback bits of a word of this rank: `ceil(log2 n)` for each index that has `n` values.
-    pub fn pmi_bits(&self, rank: usize) -> Result<PmiBits> {
-        let (_, space) = self.family(rank)?;
-        let widths = space.widths();
-        let (wideband, subband) = widths.split_at(space.wideband_indices());
-        Ok(PmiBits { wideband: wideband.iter().sum(), subband: subband.iter().sum() })
     }
 
     pub(super) fn report_family(&self) -> Option<&dyn ReportFamily> {

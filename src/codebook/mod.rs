@@ -12,8 +12,14 @@
 //! # Ok::<(), precode::Error>(())
 //! ```
 
+pub mod analysis;
 pub mod eight_tx;
+pub mod gain;
+pub mod lte;
+pub mod multipol;
 pub mod nr;
+pub mod ue_specific;
+pub mod ul_rank3;
 
 mod bits;
 mod custom;
@@ -21,20 +27,40 @@ mod family;
 mod handle;
 mod index;
 mod parts;
+mod report;
 mod restriction;
 mod space;
 mod spec;
 mod subset;
+mod wire;
 
 pub use bits::Bits;
-pub use handle::{Codebook, PmiBits};
+pub use handle::Codebook;
 pub use index::Index;
+pub use report::{PmiBits, ReportFormat, WidebandReport};
 pub use restriction::Restriction;
 pub use spec::{FamilyInfo, KeyInfo, families};
 pub use subset::Subset;
+pub use wire::ReportField;
 
 use spec::{Entry, entry};
 
 /// Every family that a spec string can name.
-const FAMILIES: &[Entry] =
-    &[entry::<eight_tx::Nested>(), entry::<nr::Type1SinglePanel>(), entry::<nr::Type1MultiPanel>()];
+const FAMILIES: &[Entry] = &[
+    entry::<eight_tx::Nested>(),
+    entry::<eight_tx::Extended>(),
+    entry::<multipol::Multipol>(),
+    entry::<multipol::Multipol4Tx>(),
+    entry::<ul_rank3::UlRank3>(),
+    entry::<gain::Gain4Tx>(),
+    entry::<ue_specific::UeSpecific>(),
+    entry::<lte::Downlink>(),
+    entry::<lte::Downlink4TxR12>(),
+    entry::<lte::Uplink>(),
+    entry::<nr::Type1SinglePanel>(),
+    entry::<nr::Type1MultiPanel>(),
+    entry::<nr::Type2>(),
+    entry::<nr::EnhancedType2>(),
+    entry::<nr::Uplink>(),
+    entry::<nr::Uplink8Tx>(),
+];

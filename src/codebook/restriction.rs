@@ -207,7 +207,8 @@ impl Restriction {
         let Some(family) = self.codebook.report_family() else {
             return Ok(self.allows(rank, self.codebook.pmi(rank, index)?));
         };
-        self.codebook.word_at(rank, index)?;
+        self.codebook.check_names(rank, index)?;
+        family.check(rank, index)?;
         self.rules.iter().try_fold(self.allows_rank(rank), |allowed, rule| match rule {
             Rule::Standard(bitmap) => Ok(allowed && family.allows(bitmap, rank, index)?),
             _ => Ok(allowed),

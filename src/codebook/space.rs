@@ -12,6 +12,7 @@ const MAX_INDICES: usize = 9;
 pub(super) struct Tuple {
     values: [usize; MAX_INDICES],
     len: usize,
+    pub pmi: u64,
 }
 
 impl std::ops::Deref for Tuple {
@@ -26,11 +27,13 @@ impl std::ops::Deref for Tuple {
 ///
 /// Most spaces are one product of ranges. The others, such as a dual codebook whose last `i1` has its own
 /// number of `i2`, are several products whose ranges of the first index ascend without overlap.
+#[derive(Clone)]
 pub(super) struct Space {
     names: Vec<&'static str>,
     products: Vec<Product>,
 }
 
+#[derive(Clone)]
 struct Product {
     ranges: Vec<Range<usize>>,
     /// How many words, wideband groups and values of the first index the earlier products hold.
@@ -88,7 +91,7 @@ impl Space {
     /// The tuple at a position below the count.
     pub(super) fn tuple(&self, pmi: u64) -> Tuple {
         let product = self.product_of(pmi);
-        let mut tuple = Tuple { values: [0; MAX_INDICES], len: self.names.len() };
+        let mut tuple = Tuple { values: [0; MAX_INDICES], len: self.names.len(), pmi };
         let mut rest = pmi - product.pmis_before;
         for (value, range) in tuple.values.iter_mut().zip(&product.ranges).rev() {
             *value = range.start + (rest % range.len() as u64) as usize;

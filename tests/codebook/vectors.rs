@@ -41,9 +41,6 @@ fn every_file_matches_in_counts_order_and_entries() {
     let mut unchecked: Vec<_> = families().map(|family| family.name).collect();
     for lines in files() {
         let (header, spec) = (&lines[0], lines[0]["codebook"].as_str().unwrap());
-        if !families().any(|family| spec.split(':').next() == Some(family.name)) {
-            continue;
-        }
         unchecked.retain(|&name| spec.split(':').next() != Some(name));
         let codebook = book(spec);
         assert_eq!(codebook.to_string(), spec);

@@ -1,10 +1,20 @@
 //! 8-port codebooks made of 4-port words (EP2445121): `nested-8tx` and `extended-8tx`.
 //!
 //! A *parent* is a unitary 8x8 matrix. A word of rank `r` is `r` of its columns divided by `sqrt(r)`.
+//! [`Nested`] is the patent's own codebook and [`Extended`] lists its general constructions. To apply those to
+//! blocks of your own, see [`Parent`].
 
+mod blocks;
+mod design;
+mod extended;
 mod nested;
+mod parent;
 
+pub use blocks::{complete_diagonal, complete_householder, dft, dual_polarised, householder};
+pub use design::{Design, Fill, Tune};
+pub use extended::{Base, Blocks, Extended, Method};
 pub use nested::Nested;
+pub use parent::{Parent, Side, Variant};
 
 /// Which ports share a polarisation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! `nested-8tx`: the 16-entry codebook of EP2445121, Tables 1 and 2.
 
-use super::Grouping;
+use super::{Grouping, Parent, Variant};
+use crate::Result;
 use crate::codebook::Codebook;
 use crate::codebook::custom::WordList;
-use crate::codebook::parts::digits;
+use crate::codebook::parts::digit_array;
 use crate::codebook::parts::householder::psk_reflection;
 use crate::codebook::parts::phase::j_pow;
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
-use crate::{Matrix, Result};
 
 /// For each pmi: `u` in eighths of a turn, `lambda` in quarter turns, and the column order, from 1.
 pub(super) const TABLE: [(&str, &str, &str); 16] = [
@@ -39,14 +39,13 @@ pub struct Nested {
 impl Nested {
     /// The codebook, whose index is `pmi`.
     pub fn build(&self) -> Result<Codebook> {
-        let words = TABLE.iter().flat_map(|&(u, lambda, order)| {
+        let mut words = Vec::new();
+        for (u, lambda, order) in TABLE {
             let m = psk_reflection(u);
-            let ml = m.scale_columns(&digits(lambda).map(j_pow).collect::<Vec<_>>());
-            let parent =
-                Matrix::blocks([[&m, &m], [&ml, &ml.scaled(-1.0)]]).select_rows(&self.grouping.rows());
-            let order: Vec<_> = digits(order).map(|column| column - 1).collect();
-            (1..=8).map(move |rank| parent.select_columns(&order[..rank]).scaled((0.5 / rank as f64).sqrt()))
-        });
+            let parent = Parent::stack(&m, &m, digit_array(lambda).map(j_pow), Variant::RightLower)?;
+            let ordered = parent.permute_columns(digit_array(order).map(|column| column - 1))?;
+            words.extend(ordered.permute_rows(self.grouping.rows())?.words());
+        }
         Ok(Codebook::enumerable(self.spec()?, WordList::new("pmi", words)?))
     }
 }

@@ -4,8 +4,8 @@ use super::Mode;
 use super::panel::{Beam, Panel, columns};
 use super::single_panel::cophases;
 use crate::Result;
-use crate::codebook::family::{Bitmaps, Family, Word};
-use crate::codebook::space::Space;
+use crate::codebook::family::{Bitmaps, Family, Lines, Word};
+use crate::codebook::space::{Space, Tuple};
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, joined, key};
 use crate::codebook::{Bits, Codebook};
 use crate::error::ensure;
@@ -78,7 +78,7 @@ impl Family for MultiPanel {
         (rank <= 4).then(|| Space::product(names.into_iter().zip(sizes)))
     }
 
-    fn write(&self, index: &[usize], word: &mut Word) {
+    fn write(&self, index: &Tuple, word: &mut Word) {
         let rank = word.rank();
         let (beams, i14, i2) = (self.beams(rank, index), &index[3..6], &index[6..]);
         for (layer, column) in columns(rank).enumerate() {
@@ -92,6 +92,10 @@ impl Family for MultiPanel {
             word.set_column(layer, (0..self.panels).flat_map(phases).flat_map(beam));
         }
         word.divide_by_root((rank * self.ports()) as f64);
+    }
+
+    fn lines(&self) -> Lines {
+        Lines { elements: self.panel.n1, stride: self.panel.n2 }
     }
 
     fn bitmaps(&self) -> Option<&dyn Bitmaps> {

@@ -3,8 +3,8 @@
 use super::Mode;
 use super::panel::{Beam, N2_KEY, Panel, columns};
 use crate::Result;
-use crate::codebook::family::{Bitmaps, Family, Word};
-use crate::codebook::space::Space;
+use crate::codebook::family::{Bitmaps, Family, Lines, Word};
+use crate::codebook::space::{Space, Tuple};
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::{Bits, Codebook};
 
@@ -112,7 +112,7 @@ impl Family for SinglePanel {
         Some(Space::product(["i11", "i12", "i13", "i2"].into_iter().zip(sizes)))
     }
 
-    fn write(&self, index: &[usize], word: &mut Word) {
+    fn write(&self, index: &Tuple, word: &mut Word) {
         let rank = word.rank();
         if self.uses_half_panels(rank) {
             self.write_half_panels(index, word);
@@ -124,6 +124,10 @@ impl Family for SinglePanel {
             }
         }
         word.divide_by_root((rank * self.ports()) as f64);
+    }
+
+    fn lines(&self) -> Lines {
+        Lines { elements: self.panel.n1, stride: self.panel.n2 }
     }
 
     fn bitmaps(&self) -> Option<&dyn Bitmaps> {

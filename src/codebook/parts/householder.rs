@@ -1,7 +1,7 @@
 //! Householder reflections, and the 4-port table of TS 36.211 (table 6.3.4.2.3-2) that several families use.
 
-use super::digits;
 use super::phase::Turn;
+use super::{digit_array, digits};
 use crate::codebook::family::Word;
 use crate::{Complex64, Matrix};
 
@@ -33,8 +33,8 @@ pub fn reflection_entry(u: &[Complex64], r: usize, c: usize) -> Complex64 {
 
 /// The phase of entry `(r, c)` of the reflection in a 4-vector of 8-PSK points. Every modulus is 1/2.
 fn psk_phase(u: &str, r: usize, c: usize) -> Turn {
-    let eighths = |i: usize| usize::from(u.as_bytes()[i] - b'0');
-    Turn::new(if r == c { 0 } else { 12 + eighths(r) - eighths(c) }, 8)
+    let eighths: [usize; 4] = digit_array(u);
+    Turn::new(if r == c { 0 } else { 12 + eighths[r] - eighths[c] }, 8)
 }
 
 /// The reflection in a 4-vector given in eighths of a turn, with exact entries.

@@ -45,6 +45,8 @@ pub struct Turn {
 }
 
 impl Turn {
+    pub const ZERO: Self = Self { k: 0, n: 1 };
+
     pub fn new(k: usize, n: usize) -> Self {
         Self { k: (k % n) as u64, n: n as u64 }
     }

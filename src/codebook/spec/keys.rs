@@ -1,8 +1,6 @@
 //! Moves values between the `key=value` list of a spec string and typed fields.
 
-use std::mem::discriminant;
-
-use super::{KeyInfo, Value, joined, quoted, unknown};
+use super::{KeyInfo, Value, joined, name_of, named, quoted, unknown};
 use crate::Result;
 use crate::error::{bail, ensure};
 
@@ -60,27 +58,20 @@ impl<'a> Keys<'a> {
         field: &mut T,
         options: &[(&str, T)],
     ) -> Result<()> {
-        let current = options.iter().position(|option| discriminant(&option.1) == discriminant(field));
-        let names: Vec<&str> = options.iter().map(|option| option.0).collect();
-        if let Some(chosen) = self.pick(name, &names, current.unwrap_or(0))? {
-            *field = options[chosen].1.clone();
+        let given = self.take(name);
+        if let Some(text) = given {
+            *field = named(name, text, options)?;
         }
+        self.visited.push((name, Some(given.map_or_else(|| name_of(field, options), String::from))));
         Ok(())
     }
 
     /// A key with one word for false and one for true.
-    pub fn flag(&mut self, name: &'static str, field: &mut bool, words: [&str; 2]) -> Result<()> {
-        *field = self.pick(name, &words, usize::from(*field))?.map_or(*field, |chosen| chosen == 1);
+    pub fn flag(&mut self, name: &'static str, field: &mut bool, [no, yes]: [&str; 2]) -> Result<()> {
+        let mut set = field.then_some(());
+        self.choice(name, &mut set, &[(no, None), (yes, Some(()))])?;
+        *field = set.is_some();
         Ok(())
-    }
-
-    /// The place of the word that the spec string gives for a key, if it has the key.
-    fn pick(&mut self, name: &'static str, words: &[&str], current: usize) -> Result<Option<usize>> {
-        let find =
-            |text| words.iter().position(|&word| word == text).ok_or_else(|| unknown(name, text, words));
-        let chosen = self.take(name).map(find).transpose()?;
-        self.visited.push((name, Some(words[chosen.unwrap_or(current)].into())));
-        Ok(chosen)
     }
 
     /// Fails on a key that the family has, but not in the form that the other keys chose.

@@ -64,3 +64,27 @@ pub fn distinct<T: Ord + Debug>(name: &str, list: &[T]) -> Result<()> {
     }
     Ok(())
 }
+
+/// Checks a list of numbers: it has 1 to `most` items, each within the range.
+pub fn list_in_range<T: PartialOrd + Display + Copy>(
+    name: &str,
+    list: &[T],
+    most: usize,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    ensure!(!list.is_empty(), Invalid, "{name} needs at least one item");
+    ensure!(list.len() <= most, Limit, "{name} has {} items, and at most {most} are allowed", list.len());
+    list.iter().try_for_each(|&item| in_range(format_args!("each item of {name}"), item, range.clone()))
+}
+
+pub fn permutation(name: &str, list: &[usize], len: usize) -> Result<()> {
+    ensure!(
+        list.len() == len,
+        Invalid,
+        "{name} must list each of 0 to {}, but has {} items",
+        len - 1,
+        list.len()
+    );
+    list_in_range(name, list, len, 0..=len - 1)?;
+    distinct(name, list)
+}

@@ -7,8 +7,8 @@ mod value;
 use std::str::FromStr;
 
 pub(super) use keys::Keys;
-pub(super) use message::{distinct, in_range, joined, one_of, quoted, unknown};
-pub(super) use value::Value;
+pub(super) use message::{distinct, in_range, joined, list_in_range, one_of, permutation, quoted, unknown};
+pub(super) use value::{Value, name_of, named};
 
 use super::{Codebook, FAMILIES};
 use crate::error::ensure;
