@@ -1,10 +1,9 @@
 //! A case with its buffers, ready to run slot after slot.
 
+use fastrand::Rng;
 use precode::{
     Codebook, Complex32, Error, ErrorKind, Format, Input, Outcome, Output, Plan, Result, Table, Weights,
 };
-use rand::{Rng, RngCore, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 use super::case::{Case, is_bits};
 use super::rows::Rows;
@@ -50,7 +49,7 @@ impl Workload {
             let len = format.bytes(elements).ok_or_else(too_large)?;
             Ok::<_, Error>(Rows::new(count * format.planes(), len, case.row_alignment))
         };
-        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut rng = Rng::with_seed(1);
         let mut inputs = Vec::new();
         for group in case.layers_per_row().chunk_by(|a, b| a == b) {
             let mut rows = rows(input, group.len(), elements * group[0])?;
@@ -94,19 +93,20 @@ impl Workload {
 }
 
 impl Pool {
-    fn new(case: &Case, plan: &Plan, rng: &mut ChaCha8Rng) -> Result<Self> {
+    fn new(case: &Case, plan: &Plan, rng: &mut Rng) -> Result<Self> {
         let Some(spec) = &case.codebook else {
             // A uniform part has a mean square of a third of its peak's, so a matrix has a norm of about 1.
             let entries = case.ports * case.layers;
             let peak = (1.5 / entries as f32).sqrt();
-            let mut weight = |_| Complex32::new(rng.random_range(-peak..peak), rng.random_range(-peak..peak));
+            let mut weight =
+                |_| Complex32::new((2.0 * rng.f32() - 1.0) * peak, (2.0 * rng.f32() - 1.0) * peak);
             return Ok(Self::Dense(
                 (0..4).map(|_| (0..plan.prgs() * entries).map(&mut weight).collect()).collect(),
             ));
         };
         let codebook: Codebook = spec.parse()?;
         let (table, count) = (Table::with_ranks(&codebook, [case.layers])?, codebook.count(case.layers)?);
-        let slot = |_| (0..plan.prgs()).map(|_| rng.random_range(0..count)).collect();
+        let slot = |_| (0..plan.prgs()).map(|_| rng.u64(..count)).collect();
         Ok(Self::Pmis(table, (0..256).map(slot).collect()))
     }
 }
@@ -118,14 +118,14 @@ fn gain(input: Format, output: Format) -> f32 {
 }
 
 /// Fills a row with random bits, or with 256QAM symbols at the format's usual level.
-fn fill(row: &mut [u8], case: &Case, rng: &mut ChaCha8Rng) {
+fn fill(row: &mut [u8], case: &Case, rng: &mut Rng) {
     fn parts<T: bytemuck::Pod>(row: &mut [u8], from_level: impl Fn(f32) -> T) {
         let levels: [T; 16] = std::array::from_fn(|i| from_level(2.0 * i as f32 - 15.0));
         for part in row.chunks_exact_mut(size_of::<T>()) {
             part.copy_from_slice(bytemuck::bytes_of(&levels[usize::from(part[0] & 15)]));
         }
     }
-    rng.fill_bytes(row);
+    rng.fill(row);
     match case.formats[0] {
         format if is_bits(format) => {}
         Format::Ci8 => parts(row, |level| level as i8),

@@ -1,7 +1,9 @@
 //! The command line.
 
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{ArgGroup, Parser, Subcommand, value_parser};
 use precode::{Backend, Codebook, Format, Prg};
+use precode_hwtests::check::GROUPS;
 use precode_hwtests::speed::Case;
 
 /// Checks, times and soaks precode on this machine.
@@ -14,10 +16,38 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Compare every back end and format with the model and the scalar reference.
+    Check(Check),
     /// Time one case of the standard slot, or with no case every target.
     Speed(Speed),
     /// Time many ports, layers, PRG sizes, formats and strides, to find cliffs.
     Sweep(Sweep),
+}
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// Run a tenth of the cases, for an emulator or a slow board.
+    #[arg(long)]
+    pub quick: bool,
+    /// Check only this back end, beside the scalar one [default: all that this CPU has].
+    #[arg(long, value_name = "NAME")]
+    pub backend: Option<Backend>,
+    /// Draw the cases from this seed.
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+    /// Run only these groups.
+    #[arg(long, value_name = "GROUP", value_delimiter = ',', value_parser = groups())]
+    pub only: Vec<String>,
+    /// Run only the case with this number.
+    #[arg(long, requires = "only")]
+    pub case: Option<usize>,
+    /// Flip one bit of every result, to see that the check fails.
+    #[arg(long)]
+    pub wrong_kernel: bool,
+}
+
+fn groups() -> PossibleValuesParser {
+    PossibleValuesParser::new(GROUPS.iter().map(|group| PossibleValue::new(group.name).help(group.title)))
 }
 
 /// A case of the standard slot: 273 PRBs and 14 symbols.

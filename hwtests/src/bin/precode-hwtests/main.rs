@@ -1,6 +1,7 @@
 //! Checks, times and soaks `precode` on the machine that it runs on.
 
 mod args;
+mod check;
 mod speed;
 
 use std::process::ExitCode;
@@ -13,6 +14,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 
 fn main() -> ExitCode {
     let result = match Args::parse().command {
+        Command::Check(args) => check::check(&args),
         Command::Speed(args) => speed::speed(&args),
         Command::Sweep(args) => speed::sweep(&args),
     };

@@ -1,0 +1,5 @@
+//! The harness on the real kernels and on wrong ones.
+
+mod bfp_vectors;
+mod groups;
+mod wrong_kernels;
