@@ -9,12 +9,14 @@ mod error;
 mod grid;
 #[cfg(feature = "io")]
 pub mod io;
+pub mod link;
 mod matrix;
 #[cfg(feature = "plot")]
 #[doc(hidden)]
 pub mod plot;
 mod precoder;
 pub mod slot;
+mod svd;
 mod table;
 
 pub use codebook::Codebook;

@@ -30,7 +30,7 @@ mod parts;
 mod report;
 mod restriction;
 mod space;
-mod spec;
+pub(crate) mod spec;
 mod subset;
 mod wire;
 

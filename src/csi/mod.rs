@@ -26,6 +26,7 @@ mod selector;
 mod signals;
 mod size;
 mod staggered;
+mod weights;
 
 pub use array::{BeamSurvey, PortGrid};
 pub use association::{Association, Cue};
@@ -43,3 +44,4 @@ pub use selector::{Selector, SelectorBuilder};
 pub use signals::{ChannelEstimate, fix_indices};
 use size::Size;
 pub use staggered::StaggeredPmi;
+pub use weights::{BeamMethod, BeamStatus, Beamformer, Beams, Normalization};

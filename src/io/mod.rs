@@ -2,6 +2,7 @@
 //!
 //! Every error names the file, and output is written whole or not at all.
 
+mod channel;
 mod codebook;
 mod dtype;
 mod npy;
@@ -10,6 +11,7 @@ mod pmi;
 
 use std::io;
 
+pub use channel::open_channel_model;
 pub use codebook::open_codebook;
 pub use npy::{Array, read_npy};
 pub use output::{OutputFile, clean_up_on_signals, write_file};

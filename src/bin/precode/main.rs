@@ -3,6 +3,7 @@
 mod completions;
 mod cores;
 mod select;
+mod simulate;
 mod terminal;
 
 use std::process::ExitCode;
@@ -31,6 +32,7 @@ macro_rules! subcommands {
 
 subcommands! {
     Select(select::Args),
+    Simulate(simulate::Args),
     Completions(completions::Args),
 }
 

@@ -89,7 +89,7 @@ impl Args {
     }
 }
 
-fn rank_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+pub fn rank_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (low, high) = text.split_once('-').unwrap_or((text, text));
     match (low.trim().parse(), high.trim().parse()) {
         (Ok(low), Ok(high)) if low <= high => Ok(low..=high),

@@ -17,7 +17,7 @@ impl<'a> Keys<'a> {
         Self { unread: Vec::new(), visited: Vec::new() }
     }
 
-    pub(super) fn reading(list: &'a str, known: &[KeyInfo]) -> Result<Self> {
+    pub(crate) fn reading(list: &'a str, known: &[KeyInfo]) -> Result<Self> {
         let mut keys = Self::printing();
         for item in list.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let Some((name, value)) = item.split_once('=') else {

@@ -6,8 +6,8 @@ mod value;
 
 use std::str::FromStr;
 
-pub(super) use keys::Keys;
-pub(super) use message::{distinct, in_range, joined, list_in_range, one_of, permutation, quoted, unknown};
+pub(crate) use keys::Keys;
+pub(crate) use message::{distinct, in_range, joined, list_in_range, one_of, permutation, quoted, unknown};
 pub(super) use value::{Value, name_of, named};
 
 use super::{Codebook, FAMILIES};
@@ -44,7 +44,7 @@ pub struct KeyInfo {
     pub values: &'static str,
 }
 
-pub(super) const fn key(name: &'static str, default: &'static str, values: &'static str) -> KeyInfo {
+pub(crate) const fn key(name: &'static str, default: &'static str, values: &'static str) -> KeyInfo {
     KeyInfo { name, default, values }
 }
 

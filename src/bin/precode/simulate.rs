@@ -1,0 +1,309 @@
+//! `precode simulate`.
+
+use std::io::Write;
+use std::ops::{ControlFlow, RangeInclusive};
+use std::path::PathBuf;
+
+use precode::csi::Metric;
+use precode::io::{OutputFile, open_channel_model, open_codebook};
+use precode::link::{CubicMetric, Curve, Point, Scheme, Simulation};
+use precode::plot::Chart;
+use precode::{Backend, Codebook, Error, ErrorKind, Format, MAX_LAYERS, Prg, Result};
+
+use crate::select::rank_range;
+use crate::terminal;
+
+/// The most words whose cubic metric is listed.
+const MAX_WORDS: u64 = 1 << 22;
+
+const CHANNELS: &str = "\
+Channels, with their keys at the defaults:
+  awgn
+  iid
+  exponential:rho=0.9,pols=1,kappa=0,eta=1       and phase=TURNS
+  cross-pol:chi=0.1,slant=0,rho=0                and groups=2+2,rx-groups=1+1
+  planar:pols=2,paths=10,spread-v=0.02,spread-h=0.04   and nv=2
+  H.npy    shape (draws, subcarriers, rx, ports) or (draws, rx, ports)
+
+Example:
+  precode simulate --codebook nested-8tx --codebook nr-type1-sp:n1=4,n2=1 --channel cross-pol:rho=0.9 --svg rate.svg";
+
+/// Compare codebooks on a simulated closed-loop link: rate and error curves as CSV and SVG.
+#[derive(clap::Args)]
+#[command(after_help = CHANNELS)]
+pub struct Args {
+    /// A codebook to compare; repeat for more. Differences are taken against the first
+    #[arg(long, value_name = "SPEC", required_unless_present_any = ["ports", "channel"])]
+    codebook: Vec<String>,
+    /// The ideal precoder to add
+    #[arg(long, default_value = "svd", value_parser = ["svd", "water-filling", "none"])]
+    bound: String,
+    /// A channel model or a .npy file
+    #[arg(long, value_name = "SPEC", default_value = "iid")]
+    channel: String,
+    /// The number of ports, if no codebook or file gives it
+    #[arg(long, value_name = "N")]
+    ports: Option<usize>,
+    /// Receive antennas [default: the file's, or the ports but at most 4]
+    #[arg(long, visible_alias = "rx", value_name = "N")]
+    receive_antennas: Option<usize>,
+    /// Subcarriers of a trial, which fade independently [default: the file's, or 1]
+    #[arg(long, value_name = "N")]
+    subcarriers: Option<usize>,
+    /// The subcarriers that share a word
+    #[arg(long, value_name = "N|wideband|subcarrier", default_value_t)]
+    prg: Prg,
+    /// The ranks to choose from, such as 2, 1-4 or 1,2,4 [default: all that the array can carry]
+    #[arg(long, value_delimiter = ',', value_parser = rank_range)]
+    ranks: Vec<RangeInclusive<usize>>,
+    /// The rate to maximise and report
+    #[arg(long, value_name = "mmse|capacity", default_value_t)]
+    metric: Metric,
+    /// SNRs in dB: a list such as 0,3,10, or FIRST:STEP:LAST
+    #[arg(
+        long,
+        visible_alias = "snr",
+        value_name = "LIST",
+        default_value = "-5:5:25",
+        allow_hyphen_values = true
+    )]
+    #[arg(value_parser = parse_snrs)]
+    snr_db: ::std::vec::Vec<f64>,
+    /// qpsk, qam16, qam64, qam256 or qam1024
+    #[arg(long, value_name = "FORMAT", default_value = "qpsk")]
+    modulation: Format,
+    /// Symbols per trial, layer and subcarrier; 0 leaves out the error rates [default: 128 / subcarriers]
+    #[arg(long, value_name = "N")]
+    symbols: Option<usize>,
+    /// Channels to draw [default: those of the file, or 1000]
+    #[arg(long, value_name = "N")]
+    trials: Option<u64>,
+    /// The seed of all random numbers
+    #[arg(long, value_name = "N", default_value_t)]
+    seed: u64,
+    /// Threads to use, which does not change the result [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Force a back end
+    #[arg(long, value_name = "NAME")]
+    backend: Option<Backend>,
+    /// Write the table here rather than to standard output
+    #[arg(short, long, value_name = "F.csv", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Plot the rate
+    #[arg(long, value_name = "F.svg")]
+    svg: Option<PathBuf>,
+    /// Plot the rate less that of the first codebook, without the bound
+    #[arg(long, value_name = "F.svg")]
+    difference_svg: Option<PathBuf>,
+    /// Plot the symbol error rate
+    #[arg(long, value_name = "F.svg")]
+    ser_svg: Option<PathBuf>,
+    /// Plot the bit error rate
+    #[arg(long, value_name = "F.svg")]
+    ber_svg: Option<PathBuf>,
+    /// In place of the curves, list each codebook's cubic metric on an SC-FDMA uplink of 72 subcarriers
+    #[arg(long, requires = "codebook", conflicts_with_all = ["svg", "difference_svg", "ser_svg", "ber_svg"])]
+    cubic_metric: bool,
+}
+
+type Value = fn(&Point) -> Option<f64>;
+
+/// A chart that was asked for.
+struct Plot<'a> {
+    path: &'a PathBuf,
+    y_label: &'static str,
+    log_y: bool,
+    curves: usize,
+    value: Value,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let codebooks = self.codebook.iter().map(|spec| open_codebook(spec)).collect::<Result<Vec<_>>>()?;
+        let plots = self.plots()?;
+        let paths = plots.iter().map(|plot| plot.path).chain([&self.output]);
+        let mut files = paths.map(OutputFile::create).collect::<Result<Vec<_>>>()?;
+        let rows = if self.cubic_metric {
+            self.cubic_metrics(&codebooks)?
+        } else {
+            let curves = self.simulate(&codebooks)?;
+            for (plot, file) in plots.iter().zip(&mut files) {
+                file.write_all(plot.draw(&format!("Channel {}", self.channel), &curves)?.as_bytes())?;
+            }
+            table(&curves)
+        };
+        files[plots.len()].write_all(&to_csv(&rows)?)?;
+        OutputFile::commit_all(files)
+    }
+
+    /// The ranks that were asked for. Of a huge range, the start is enough to have it refused.
+    fn ranks(&self) -> Option<Vec<usize>> {
+        let listed = self.ranks.iter().flat_map(|range| range.clone().take(MAX_LAYERS + 1));
+        (!self.ranks.is_empty()).then(|| listed.collect())
+    }
+
+    fn plots(&self) -> Result<Vec<Plot<'_>>> {
+        let (all, books) = (usize::MAX, self.codebook.len().max(1));
+        let kinds: [(_, _, _, _, Value); 4] = [
+            (&self.svg, "rate (bit/s/Hz)", false, all, |point| Some(point.rate.mean)),
+            (&self.difference_svg, "rate over the first (bit/s/Hz)", false, books, |point| {
+                Some(point.difference.mean)
+            }),
+            (&self.ser_svg, "symbol error rate", true, all, |point| Some(point.ser?.mean)),
+            (&self.ber_svg, "bit error rate", true, all, |point| Some(point.ber?.mean)),
+        ];
+        let (mut plots, mut taken) = (Vec::new(), vec![&self.output]);
+        for (path, y_label, log_y, curves, value) in kinds {
+            let Some(path) = path else { continue };
+            if taken.contains(&path) {
+                return Err(invalid(format!("{} is named as two different outputs", path.display())));
+            }
+            if log_y && self.symbols == Some(0) {
+                return Err(invalid(format!("with --symbols 0 there is no {y_label} to plot")));
+            }
+            taken.push(path);
+            plots.push(Plot { path, y_label, log_y, curves, value });
+        }
+        if self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(invalid(format!("-o writes CSV; for a plot, use --svg {}", self.output.display())));
+        }
+        Ok(plots)
+    }
+
+    fn simulate(&self, codebooks: &[Codebook]) -> Result<Vec<Curve>> {
+        let bound = (self.bound != "none").then(|| self.bound.parse()).transpose()?;
+        let mut builder = Simulation::builder(codebooks.iter().map(Scheme::from).chain(bound))
+            .channel(open_channel_model(&self.channel)?)
+            .snr_db(self.snr_db.iter().copied())
+            .prg(self.prg)
+            .metric(self.metric)
+            .modulation(self.modulation)
+            .seed(self.seed);
+        macro_rules! if_given {
+            ($($option:ident),+) => {$(
+                if let Some(value) = self.$option {
+                    builder = builder.$option(value);
+                }
+            )+};
+        }
+        if_given!(ports, receive_antennas, subcarriers, symbols, backend);
+        if let Some(ranks) = self.ranks() {
+            builder = builder.ranks(ranks);
+        }
+        let simulation = builder.build()?;
+        let trials = self.trials.unwrap_or(simulation.default_trials());
+        let bar = terminal::progress("simulating", trials);
+        let tally = simulation.run_with(0..trials, self.threads, |done| {
+            bar.set_position(done);
+            ControlFlow::Continue(())
+        })?;
+        simulation.curves(&tally)
+    }
+
+    fn cubic_metrics(&self, codebooks: &[Codebook]) -> Result<Vec<Vec<String>>> {
+        let allocations = [
+            ("contiguous", CubicMetric::contiguous(self.modulation, 72)?),
+            ("split", CubicMetric::clustered(self.modulation, 2, 36, 72)?),
+        ];
+        let header = ["codebook", "rank", "modulation", "allocation", "min_db", "mean_db", "max_db"];
+        let mut rows = vec![header.map(String::from).to_vec()];
+        for codebook in codebooks {
+            let ranks = self.ranks().unwrap_or_else(|| codebook.ranks().collect());
+            for rank in ranks {
+                let count = codebook.count(rank).map_err(|error| error.context(codebook))?;
+                if count > MAX_WORDS {
+                    let message =
+                        format!("rank {rank} of {codebook} has {count} words, and the limit is {MAX_WORDS}");
+                    return Err(Error::new(ErrorKind::Limit, message));
+                }
+                for (allocation, metric) in &allocations {
+                    let (mut min, mut mean, mut max) = (f64::MAX, 0.0, f64::MIN);
+                    for pmi in 0..count {
+                        let db = metric.of(&codebook.word(rank, pmi)?)?;
+                        (min, mean, max) = (min.min(db), mean + db / count as f64, max.max(db));
+                    }
+                    let labels =
+                        [as_text(&codebook.to_string()), rank.to_string(), self.modulation.to_string()];
+                    let figures = [min, mean, max].map(|db| format!("{db:.3}"));
+                    rows.push([&labels[..], &[allocation.to_string()], &figures].concat());
+                }
+            }
+        }
+        Ok(rows)
+    }
+}
+
+impl Plot<'_> {
+    fn draw(&self, title: &str, curves: &[Curve]) -> Result<String> {
+        let line = |curve: &Curve| {
+            let mut points: Vec<_> =
+                curve.points.iter().filter_map(|p| Some((p.snr_db, (self.value)(p)?))).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            (curve.scheme.clone(), points)
+        };
+        let chart = Chart {
+            title,
+            x_label: "SNR (dB)",
+            y_label: self.y_label,
+            log_y: self.log_y,
+            ..Chart::default()
+        };
+        chart.lines(&curves.iter().take(self.curves).map(line).collect::<Vec<_>>())
+    }
+}
+
+/// A header, then a row for each scheme and SNR.
+fn table(curves: &[Curve]) -> Vec<Vec<String>> {
+    let names = curves[0].points[0].estimates().flat_map(|(name, _)| [name.into(), format!("{name}_margin")]);
+    let mut rows = vec![["scheme".into(), "snr_db".into()].into_iter().chain(names).collect()];
+    for curve in curves {
+        for point in &curve.points {
+            let cells = point.estimates().flat_map(|(_, estimate)| {
+                estimate.map(|e| [rounded(e.mean, 7), rounded(e.margin, 3)]).unwrap_or_default()
+            });
+            rows.push([as_text(&curve.scheme), point.snr_db.to_string()].into_iter().chain(cells).collect());
+        }
+    }
+    rows
+}
+
+fn rounded(value: f64, digits: usize) -> String {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
+}
+
+/// Keeps a spreadsheet from reading a file's name as a formula.
+fn as_text(name: &str) -> String {
+    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.into() }
+}
+
+fn to_csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(std::io::Error::from)?;
+    Ok(writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+fn invalid(message: String) -> Error {
+    Error::new(ErrorKind::Invalid, message)
+}
+
+fn parse_snrs(list: &str) -> Result<Vec<f64>, String> {
+    let mut snrs = Vec::new();
+    for item in list.split(',') {
+        let numbers: Result<Vec<f64>, _> = item.split(':').map(|number| number.trim().parse()).collect();
+        match numbers.as_deref() {
+            Ok(&[snr]) => snrs.push(snr),
+            Ok(&[first, step, last]) if step > 0.0 && (0.0..1000.0).contains(&((last - first) / step)) => {
+                // Rounding keeps the last point of 0:0.1:0.3, and prints it as 0.3.
+                let steps = ((last - first) / step + 1e-9) as u32;
+                snrs.extend((0..=steps).map(|i| ((first + f64::from(i) * step) * 1e9).round() / 1e9));
+            }
+            _ => {
+                return Err(format!(
+                    "{item:?} is not a number, or a rising FIRST:STEP:LAST of up to 1000 points"
+                ));
+            }
+        }
+    }
+    Ok(snrs)
+}
