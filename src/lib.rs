@@ -1,6 +1,8 @@
 //! MIMO precoding on SIMD kernels, with LTE, 5G NR and patent codebooks.
 #![deny(unsafe_code)]
 
+#[doc(hidden)]
+pub mod array;
 pub mod bfp;
 pub mod codebook;
 pub mod csi;

@@ -1,0 +1,17 @@
+//! How grids and weights are shaped as NumPy arrays: the rules that `precode apply` and the bindings share.
+//!
+//! Nothing here touches a file. It is not part of the stable API.
+
+mod matrices;
+mod shape;
+
+pub use matrices::{Matrices, WeightShape, table_for};
+#[cfg(feature = "io")]
+pub(crate) use shape::check_input;
+pub use shape::{Element, GridShape, default_output};
+
+/// A shape as NumPy prints it.
+pub(crate) fn tuple(shape: &[usize]) -> String {
+    let sizes: Vec<_> = shape.iter().map(usize::to_string).collect();
+    format!("({}{})", sizes.join(", "), if shape.len() == 1 { "," } else { "" })
+}
