@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Array, in_file, read_npy, tuple};
+use super::{Array, in_file, read_npy};
+use crate::array::tuple;
 use crate::error::{bail, ensure};
 use crate::{Codebook, Matrix, Result};
 

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::Complex64;
+use crate::array::Element;
+use crate::error::{bail, ensure};
+use crate::{Complex64, Format, Result};
 
 /// What a number is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +12,13 @@ pub(super) enum Kind {
     Float,
     Signed,
     Unsigned,
+}
+
+impl Kind {
+    /// The letter that NumPy and SigMF both use.
+    pub fn letter(self) -> char {
+        ['f', 'i', 'u'][self as usize]
+    }
 }
 
 /// An element of an array: one number, or the two parts of a complex one.
@@ -23,13 +32,77 @@ pub(super) struct Dtype {
 }
 
 impl Dtype {
+    /// The elements of an array that holds a format as it lies in memory.
+    pub fn of(format: Format) -> Self {
+        let (kind, width) = match Element::of(format) {
+            Element::Complex | Element::Real => (Kind::Float, 4),
+            Element::I16 => (Kind::Signed, 2),
+            Element::I8 => (Kind::Signed, 1),
+            Element::U16 => (Kind::Unsigned, 2),
+            Element::U8 => (Kind::Unsigned, 1),
+        };
+        Self { kind, width, complex: format == Format::Cf32, big_endian: cfg!(target_endian = "big") }
+    }
+
+    /// One sample of a format that has whole bytes for it, or else one byte.
+    pub fn sample_of(format: Format) -> Self {
+        Self { complex: Element::of(format) != Element::U8, ..Self::of(format) }
+    }
+
+    /// What an array of samples of this type holds.
+    pub fn element(self) -> Result<Element> {
+        Ok(match (self.kind, self.width) {
+            (Kind::Float, _) if self.complex => Element::Complex,
+            (Kind::Float, _) => Element::Real,
+            (Kind::Signed, 2) => Element::I16,
+            (Kind::Signed, 1) => Element::I8,
+            (Kind::Unsigned, 2) => Element::U16,
+            (Kind::Unsigned, 1) => Element::U8,
+            _ => bail!(
+                Invalid,
+                "{self} samples have no known scale; save them as complex64, or as int16 pairs"
+            ),
+        })
+    }
+
+    /// Turns stored elements into those of a format in memory.
+    ///
+    /// For float formats, integers are scaled to a full scale of 1, and unsigned ones are centred first.
+    pub fn convert(self, format: Format, bytes: &mut Vec<u8>) -> Result<()> {
+        let native = Self::of(format);
+        if native.kind != Kind::Float || (self == Self { big_endian: self.big_endian, ..native }) {
+            if self.big_endian != native.big_endian {
+                bytes.chunks_exact_mut(self.width).for_each(<[u8]>::reverse);
+            }
+            return Ok(());
+        }
+        let unit = if self.kind == Kind::Float { 1.0 } else { 0.5f64.powi(8 * self.width as i32 - 1) };
+        let centre = if self.kind == Kind::Unsigned { 1.0 } else { 0.0 };
+        let mut converted = Vec::with_capacity(bytes.len() / self.size() * native.size());
+        for element in bytes.chunks_exact(self.size()) {
+            let mut parts = [0.0; 2];
+            for (part, stored) in parts.iter_mut().zip(element.chunks_exact(self.width)) {
+                let wide = self.number(stored) * unit - centre;
+                *part = wide as f32;
+                ensure!(
+                    part.is_finite() || !wide.is_finite(),
+                    Limit,
+                    "the sample {wide:e} is too large for f32"
+                );
+            }
+            converted.extend_from_slice(&bytemuck::bytes_of(&parts)[..native.size()]);
+        }
+        *bytes = converted;
+        Ok(())
+    }
+
     /// The bytes of one element.
     pub fn size(self) -> usize {
         self.width << usize::from(self.complex)
     }
 
     /// The face value of one number.
-    pub fn number(self, bytes: &[u8]) -> f64 {
+    fn number(self, bytes: &[u8]) -> f64 {
         let push = |high: u64, &byte: &u8| high << 8 | u64::from(byte);
         let bits = if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
         let spare = 64 - 8 * self.width;

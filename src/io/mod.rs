@@ -4,10 +4,15 @@
 
 mod channel;
 mod codebook;
+mod data;
 mod dtype;
 mod npy;
 mod output;
 mod pmi;
+mod sigmf;
+#[doc(hidden)]
+pub mod stream;
+mod text;
 
 use std::io;
 
@@ -15,7 +20,7 @@ pub use channel::open_channel_model;
 pub use codebook::open_codebook;
 pub use npy::{Array, read_npy};
 pub use output::{OutputFile, clean_up_on_signals, write_file};
-pub use pmi::write_pmi_table;
+pub use pmi::{read_pmi_table, write_pmi_table};
 
 use crate::{Error, ErrorKind};
 
@@ -31,10 +36,4 @@ impl From<io::Error> for Error {
 /// Runs `work`, and puts the name of the file before any error.
 fn in_file<T>(path: &std::path::Path, work: impl FnOnce() -> crate::Result<T>) -> crate::Result<T> {
     work().map_err(|error| error.context(path.display()))
-}
-
-/// A shape as NumPy prints it.
-fn tuple(shape: &[usize]) -> String {
-    let sizes: Vec<_> = shape.iter().map(usize::to_string).collect();
-    format!("({}{})", sizes.join(", "), if shape.len() == 1 { "," } else { "" })
 }

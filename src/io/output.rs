@@ -1,7 +1,7 @@
 //! Output that appears whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -58,6 +58,16 @@ impl OutputFile {
             }
         })?;
         Ok(Self { path: path.into(), file, pending })
+    }
+
+    /// Whether the bytes go straight to a pipe or device, where they cannot be placed or taken back.
+    pub(super) fn is_direct(&self) -> bool {
+        self.pending.is_none()
+    }
+
+    /// Moves to a position of a file that is not direct.
+    pub(super) fn seek(&mut self, position: u64) -> Result<()> {
+        in_file(&self.path, || Ok(self.file.seek(SeekFrom::Start(position)).map(drop)?))
     }
 
     /// Puts the file in place.

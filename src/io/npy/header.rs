@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use crate::Result;
+use crate::array::tuple;
 use crate::error::{bail, ensure};
 use crate::io::dtype::{Dtype, Kind};
-use crate::io::tuple;
 
 pub(in crate::io) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -23,8 +23,8 @@ pub(in crate::io) struct Header {
 }
 
 impl Header {
-    /// Reads up to the first byte of the data, and gives its position too.
-    pub fn read(reader: &mut impl Read) -> Result<(Self, u64)> {
+    /// Reads up to the first byte of the data.
+    pub fn read(reader: &mut impl Read) -> Result<Self> {
         let mut next = |count: usize| -> Result<Vec<u8>> {
             let mut bytes = Vec::new();
             reader.take(count as u64).read_to_end(&mut bytes)?;
@@ -62,8 +62,25 @@ impl Header {
         };
         let length = exactly(length_bytes)?.iter().rfold(0, |high, &byte| high << 8 | usize::from(byte));
         ensure!(length <= MAX_HEADER_BYTES, Limit, "a header of {length} bytes is past the limit of 1 MiB");
-        let header = Literal(&String::from_utf8_lossy(&exactly(length)?)).header()?;
-        Ok((header, (start.len() + length_bytes + length) as u64))
+        Literal(&String::from_utf8_lossy(&exactly(length)?)).header()
+    }
+
+    /// Version 1.0, padded so that the data starts at a multiple of 64.
+    pub fn encode(&self) -> Vec<u8> {
+        let Dtype { kind, width, complex, big_endian } = self.dtype;
+        let order = match (width, big_endian) {
+            (1, _) => '|',
+            (_, true) => '>',
+            (_, false) => '<',
+        };
+        let (letter, size) = (if complex { 'c' } else { kind.letter() }, self.dtype.size());
+        let (fortran, shape) = (if self.fortran_order { "True" } else { "False" }, tuple(&self.shape));
+        let literal =
+            format!("{{'descr': '{order}{letter}{size}', 'fortran_order': {fortran}, 'shape': {shape}, }}");
+        let before = MAGIC.len() + 4;
+        let padded = (before + literal.len() + 1).next_multiple_of(64) - before - 1;
+        let text = format!("{literal:padded$}\n");
+        [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()].concat()
     }
 
     /// The bytes of the data.

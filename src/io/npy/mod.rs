@@ -2,13 +2,14 @@
 
 mod header;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(super) use header::Header;
+pub(super) use header::{Header, MAGIC};
 
-use super::{in_file, tuple};
+use super::data::Data;
+use super::in_file;
+use crate::array::tuple;
 use crate::error::ensure;
 use crate::{Complex64, Result};
 
@@ -37,13 +38,10 @@ pub struct Array {
 pub fn read_npy(path: impl AsRef<Path>) -> Result<Array> {
     let path = path.as_ref();
     in_file(path, || {
-        let mut file = File::open(path)?;
-        let (header, start) = Header::read(&mut file)?;
-        let metadata = file.metadata()?;
-        if metadata.is_file() {
-            header.check_length(metadata.len().saturating_sub(start))?;
-        }
-        read_values(header, file)
+        let mut data = Data::open(path)?;
+        let header = Header::read(&mut data)?;
+        data.remaining().map_or(Ok(()), |present| header.check_length(present))?;
+        read_values(header, data)
     })
 }
 

@@ -1,6 +1,11 @@
 //! PMI tables: a header of index names and one row per PRG.
 
+mod cells;
+mod read;
+
 use std::path::Path;
+
+pub use read::read_pmi_table;
 
 use super::write_file;
 use crate::Result;

@@ -1,0 +1,46 @@
+//! SigMF 1.2 recordings, as a pair of files or as an archive.
+
+pub(super) mod archive;
+mod meta;
+
+use std::path::Path;
+
+pub(super) use meta::Meta;
+
+use super::data::Data;
+use super::in_file;
+use crate::Result;
+use crate::error::ensure;
+
+pub(super) const META: &str = "sigmf-meta";
+pub(super) const DATA: &str = "sigmf-data";
+pub(super) const ARCHIVE: &str = "sigmf";
+
+/// Opens a recording by the path of its metadata.
+pub(super) fn open_pair(path: &Path) -> Result<(Meta, Data)> {
+    let meta = in_file(path, || Meta::read(Data::open(path)?))?;
+    let path =
+        meta.dataset.as_ref().map_or_else(|| path.with_extension(DATA), |name| path.with_file_name(name));
+    let data = in_file(&path, || {
+        let mut data = Data::open(&path)?;
+        if meta.margins != [0, 0] {
+            data.spool(u64::MAX)?;
+            let len = data.remaining().unwrap_or(0);
+            narrow(&meta, &mut data, 0, len)?;
+        }
+        Ok(data)
+    })?;
+    Ok((meta, data))
+}
+
+/// Keeps the samples of a dataset that lies at `start`, without the foreign bytes around them.
+fn narrow(meta: &Meta, data: &mut Data, start: u64, len: u64) -> Result<()> {
+    let [header, trailer] = meta.margins;
+    let fits = header.saturating_add(trailer) <= len;
+    ensure!(
+        fits,
+        File,
+        "{header} header bytes and {trailer} trailing bytes are more than the dataset's {len}"
+    );
+    data.narrow(start.saturating_add(header), len - header - trailer)
+}
