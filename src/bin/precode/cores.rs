@@ -1,5 +1,4 @@
 //! The value of `--cores`.
-#![allow(dead_code, reason = "shared by subcommands")]
 
 use std::str::FromStr;
 

@@ -1,14 +1,16 @@
 //! The `precode` command: it parses arguments, calls the library and prints.
 
+mod apply;
 mod completions;
 mod cores;
+mod demo;
 mod select;
 mod simulate;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 use precode::{ErrorKind, Result};
 
 /// Each line names a type that derives `clap::Args` and has a `fn run(self) -> Result<()>`.
@@ -31,6 +33,7 @@ macro_rules! subcommands {
 }
 
 subcommands! {
+    Apply(apply::Args),
     Select(select::Args),
     Simulate(simulate::Args),
     Completions(completions::Args),
@@ -50,7 +53,7 @@ fn main() -> ExitCode {
     let result = match Cli::try_parse() {
         Ok(cli) => precode::io::clean_up_on_signals().and_then(|()| match cli.command {
             Some(command) => command.run(),
-            None => Ok(Cli::command().print_help()?),
+            None => demo::run(),
         }),
         Err(help) if !help.use_stderr() => help.print().map_err(Into::into),
         Err(usage) => {

@@ -1,5 +1,4 @@
 //! Results on standard output; messages and progress on standard error.
-#![allow(dead_code, reason = "shared by subcommands")]
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
@@ -23,9 +22,17 @@ pub fn report(level: &str, message: impl Display) {
 
 /// A bar of `steps` on standard error, drawn on terminals only and erased when it is dropped. Call `inc` on it.
 pub fn progress(label: &'static str, steps: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
-    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(steps).with_style(style).with_message(label).with_finish(ProgressFinish::AndClear)
+    styled(ProgressBar::new(steps), "{msg} {wide_bar} {percent:>3}%, {eta} left", label)
+}
+
+/// As [`progress`], for work whose end is not known.
+pub fn counter(label: &'static str) -> ProgressBar {
+    styled(ProgressBar::no_length(), "{human_pos} {msg} in {elapsed}", label)
+}
+
+fn styled(bar: ProgressBar, template: &str, label: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_message(label).with_finish(ProgressFinish::AndClear)
 }
 
 /// The cause and tips of a usage error, on one line.
