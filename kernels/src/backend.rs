@@ -3,7 +3,9 @@
 use core::{fmt, str::FromStr};
 
 use crate::error::{Error, Fault};
+use crate::isa;
 use crate::name::{self, UnknownName};
+use crate::simd::Kernels;
 
 /// An implementation of the kernels. One build holds all that its architecture has.
 ///
@@ -34,7 +36,18 @@ impl Backend {
 
     /// Whether this CPU has every feature that the back end uses.
     pub fn is_available(self) -> bool {
-        self == Self::Scalar
+        self == Self::Scalar || self.kernels().is_some()
+    }
+
+    /// The SIMD entry points, if this CPU can run them.
+    pub(crate) fn kernels(self) -> Option<Kernels> {
+        match self {
+            Self::Scalar => None,
+            Self::Portable => isa::portable::kernels(),
+            Self::Avx2 => isa::avx2::kernels(),
+            Self::Avx512 => isa::avx512::kernels(),
+            Self::Neon => isa::neon::kernels(),
+        }
     }
 
     /// The name that the command and the bindings use.

@@ -3,11 +3,19 @@
 use crate::job::Job;
 use crate::word::Column;
 
-/// Rounds to nearest even, for magnitudes below 2^51: adding 1.5 x 2^52 leaves no fractional bits.
+/// 1.5 x 2^52: adding it leaves no fractional bits, and the integer in the low bits of the sum.
+const MAGIC: f64 = 6_755_399_441_055_744.0;
+
+/// Rounds to nearest even, for magnitudes below 2^51.
 #[inline(always)]
 pub(crate) fn round(x: f64) -> f64 {
-    const MAGIC: f64 = 6_755_399_441_055_744.0;
     x + MAGIC - MAGIC
+}
+
+/// The low 32 bits of a whole number. Unlike `as`, which saturates, this is vectorised.
+#[inline(always)]
+pub(crate) fn whole(x: f64) -> i32 {
+    (x + MAGIC).to_bits() as i32
 }
 
 /// The larger of two numbers, without the care for NaN that keeps `f64::max` from being one instruction.
@@ -55,34 +63,45 @@ pub(crate) fn quantise(
 ) -> Rounded {
     let mut shift = 15;
     loop {
-        let [mut high, mut low, mut reach] = [[0.0; Column::PORTS]; 3];
-        for (chunk, columns) in columns.chunks(job.layers).enumerate() {
-            let mut sum = [0.0; Column::PORTS];
-            for (layer, (column, scale)) in columns.iter().zip(&job.scales).enumerate() {
-                let (scale, peak) = (scale * f64::from(1 << shift), job.peaks[layer]);
-                let mut rounded = Column::ZERO;
-                for i in 0..Column::PORTS {
-                    let (re, im) = (round(column.re[i] * scale), round(column.im[i] * scale));
-                    (rounded.re[i], rounded.im[i]) = (re, im);
-                    high[i] = larger(high[i], larger(re, im));
-                    low[i] = larger(low[i], larger(-re, -im));
-                    sum[i] += (re.abs() + im.abs()) * peak;
-                }
-                keep(chunk * job.layers + layer, &rounded);
-            }
-            for i in 0..Column::PORTS {
-                reach[i] = larger(reach[i], sum[i]);
-            }
-        }
-        let [high, low, reach] = [largest(high), largest(low), largest(reach)];
-        let rounded = Rounded { shift, high, low, reach };
+        let rounded = round_to(job, columns, shift, &mut keep);
         if rounded.fits() || shift == job.least_shift {
             return rounded;
         }
         // Skip the shifts that are sure to fail. The 1% covers what rounding differently could save.
-        let excess = larger(larger(high, low) / 32768.0, reach / 2_147_483_648.0) * 0.99;
+        let excess =
+            larger(larger(rounded.high, rounded.low) / 32768.0, rounded.reach / 2_147_483_648.0) * 0.99;
         shift = shift.saturating_sub((excess as u32).max(1).ilog2() + 1).max(job.least_shift);
     }
+}
+
+/// Rounds a matrix to `shift` fractional bits, and hands each column to `keep` with its position.
+#[inline(always)]
+pub(crate) fn round_to(
+    job: &Job<'_, '_>,
+    columns: &[Column],
+    shift: u32,
+    mut keep: impl FnMut(usize, &Column),
+) -> Rounded {
+    let [mut high, mut low, mut reach] = [[0.0; Column::PORTS]; 3];
+    for (chunk, columns) in columns.chunks(job.layers).enumerate() {
+        let mut sum = [0.0; Column::PORTS];
+        for (layer, (column, scale)) in columns.iter().zip(&job.scales).enumerate() {
+            let (scale, peak) = (scale * f64::from(1 << shift), job.peaks[layer]);
+            let mut rounded = Column::ZERO;
+            for i in 0..Column::PORTS {
+                let (re, im) = (round(column.re[i] * scale), round(column.im[i] * scale));
+                (rounded.re[i], rounded.im[i]) = (re, im);
+                high[i] = larger(high[i], larger(re, im));
+                low[i] = larger(low[i], larger(-re, -im));
+                sum[i] += (re.abs() + im.abs()) * peak;
+            }
+            keep(chunk * job.layers + layer, &rounded);
+        }
+        for i in 0..Column::PORTS {
+            reach[i] = larger(reach[i], sum[i]);
+        }
+    }
+    Rounded { shift, high: largest(high), low: largest(low), reach: largest(reach) }
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use crate::error::{Error, Fault};
 use crate::word::{Column, Word};
-use crate::{Backend, Input, MAX_LAYERS, MAX_PORTS, Output, fp_mode, scalar};
+use crate::{Backend, Input, MAX_LAYERS, MAX_PORTS, Output, fp_mode, scalar, simd};
 
 /// The elements to precode.
 #[derive(Clone, Debug)]
@@ -40,6 +40,8 @@ pub(crate) struct Job<'a, 'b> {
     pub integer: bool,
     /// Output counts per input count at a weight of 1, for each layer. This is where the gain goes.
     pub scales: [f64; MAX_LAYERS],
+    /// Whether all layers have one scale, without which the factors of a matrix do not hold.
+    pub uniform: bool,
     /// The largest input count of each layer, on the integer path.
     pub peaks: [f64; MAX_LAYERS],
     /// The fewest fractional bits at which a rounded weight costs at most one output step per layer.
@@ -57,12 +59,11 @@ impl Job<'_, '_> {
                 [start, end],
             ));
         }
-        let columns = Column::count(self.ports, self.layers);
-        if word.columns.len() != columns {
-            return Err(Error::shape(
-                "a matrix has {} columns rather than {}",
-                [word.columns.len(), columns],
-            ));
+        let Self { ports, layers, .. } = *self;
+        if word.columns.len() != Column::count(ports, layers)
+            || !word.factors.fit(ports, layers, self.integer)
+        {
+            return Err(Error::shape("a matrix is not one of {} ports and {} layers", [ports, layers]));
         }
         Ok((word, end))
     }
@@ -121,6 +122,7 @@ pub fn precode(
         }
         // Samples alone follow the int16 rule whatever it costs; levels have an error bound to keep.
         let least_shift = if smallest == 32768 { 0 } else { u32::from(largest).next_power_of_two().ilog2() };
+        let uniform = scales[..layers].iter().all(|&scale| scale == scales[0]);
         let mut job = Job {
             input,
             output: output.reborrow(),
@@ -129,9 +131,13 @@ pub fn precode(
             layers,
             integer,
             scales,
+            uniform,
             peaks,
             least_shift,
         };
-        scalar::precode(&mut job, words)
+        match backend.kernels() {
+            Some(kernels) => simd::sweep::precode(&kernels, &job, words),
+            None => scalar::precode(&mut job, words),
+        }
     })
 }

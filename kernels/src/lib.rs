@@ -11,9 +11,13 @@ mod factors;
 mod fixed;
 mod format;
 mod fp_mode;
+mod isa;
 mod job;
+mod lanes;
+mod limits;
 mod name;
 mod scalar;
+mod simd;
 mod word;
 
 pub use backend::Backend;
@@ -23,9 +27,11 @@ pub use name::UnknownName;
 #[doc(hidden)]
 pub use {
     error::{Error, Fault},
-    factors::Factors,
+    factors::{Block, Factors, Network, Pair, members},
     format::bfp::{compress, decompress},
     job::{Area, Words, check, precode},
+    lanes::{Lanes, Task, run_task},
+    limits::{move_rows, multiply_adds},
     word::{Column, Word},
 };
 

@@ -16,15 +16,7 @@ pub(crate) fn precode(job: &mut Job<'_, '_>, words: &mut dyn Words) -> Result<bo
         clipped |= if job.integer {
             let shift = fixed::quantise(job, word.columns, |i, column| rounded[i] = *column).shift;
             let word = Word { columns: &rounded, factors: Factors::default() };
-            apply(job, start..end, |port, x| {
-                let whole = |re: f64, im: f64| Complex::new(re as i64, im as i64);
-                let terms = x.iter().enumerate().map(|(layer, x)| {
-                    let w = word.entry(layers, port, layer);
-                    (whole(w.re, w.im), whole(x.re.into(), x.im.into()))
-                });
-                let y = integer_sum(terms, shift);
-                Complex32::new(y.re as f32, y.im as f32)
-            })
+            apply(job, start..end, |port, x| integer_row(&word, layers, port, x.iter().copied(), shift))
         } else {
             apply(job, start..end, |port, x| {
                 let weights = (0..layers).map(|layer| word.entry(layers, port, layer) * scales[layer]);
@@ -45,19 +37,23 @@ fn product(w: Complex32, x: Complex32) -> Complex32 {
     }
 }
 
-/// The exact sum of the products, plus half a step, shifted right. Saturation is left to the output format.
-pub(crate) fn integer_sum(
-    terms: impl Iterator<Item = (Complex<i64>, Complex<i64>)>,
+/// One port from whole weights and samples: the exact sum, plus half a step, shifted right. Saturation is left
+/// to the output format.
+pub(crate) fn integer_row(
+    word: &Word<'_>,
+    layers: usize,
+    port: usize,
+    x: impl Iterator<Item = Complex32>,
     shift: u32,
-) -> Complex<i64> {
+) -> Complex32 {
+    let whole = |re: f64, im: f64| Complex::new(i128::from(re as i64), i128::from(im as i64));
     let half = (1 << shift) >> 1;
-    let (re, im) = terms.fold((half, half), |(re, im): (i128, i128), (w, x)| {
-        let y =
-            Complex::<i128>::new(w.re.into(), w.im.into()) * Complex::<i128>::new(x.re.into(), x.im.into());
-        (re + y.re, im + y.im)
+    let sum = x.enumerate().fold(Complex::new(half, half), |sum, (layer, x)| {
+        let w = word.entry(layers, port, layer);
+        sum + whole(w.re, w.im) * whole(x.re.into(), x.im.into())
     });
-    let [re, im] = [re, im].map(|sum| (sum >> shift).clamp(-65536, 65536) as i64);
-    Complex::new(re, im)
+    let [re, im] = [sum.re, sum.im].map(|part| (part >> shift).clamp(-65536, 65536) as i32 as f32);
+    Complex32::new(re, im)
 }
 
 /// Reads the layers of each element, asks `multiply` for each port and writes it, a block at a time.

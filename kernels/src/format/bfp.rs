@@ -4,6 +4,8 @@ use num_complex::{Complex, Complex32};
 
 use super::{Codec, Format, Spec, ci16};
 use crate::error::{Error, Fault};
+use crate::simd::bfp::{Compress, Decompress, PrbFn, Prbs};
+use crate::simd::{Stages, vector::Vector};
 use crate::{Backend, PRB};
 
 /// BFP with mantissas of `W` bits.
@@ -49,6 +51,11 @@ impl<const W: usize> Codec for Bfp<W> {
         write: Some(Self::write),
         ..ci16::Ci16::SPEC
     };
+
+    fn stages<V: Vector>() -> Stages {
+        let blocks: [PrbFn; 2] = [V::enter::<Compress<W>>, V::enter::<Decompress<W>>];
+        Stages { unpack: None, blocks: Some(blocks), ..ci16::Ci16::stages::<V>() }
+    }
 }
 
 fn check(backend: Backend, format: Format, samples: usize, bytes: usize) -> Result<(), Error> {
@@ -63,6 +70,24 @@ fn check(backend: Backend, format: Format, samples: usize, bytes: usize) -> Resu
     Ok(())
 }
 
+/// Runs a SIMD stage, if the back end has one, on buffers that `check` has passed.
+fn convert(backend: Backend, format: Format, compress: bool, from: &[u8], to: &mut [u8]) -> Option<()> {
+    let kernels = backend.kernels()?;
+    let stage = (kernels.stages)(format).blocks?[usize::from(!compress)];
+    let (packed, plain) = (format.block_bits() / 8, PRB * size_of::<Complex<i16>>());
+    let (from_size, to_size) = if compress { (plain, packed) } else { (packed, plain) };
+    let (count, row) = (from.len() / from_size, to.as_mut_ptr());
+    for first in (0..count).step_by(kernels.prbs()) {
+        let prbs = core::array::from_fn(|block| (first + block).min(count - 1));
+        let from = prbs.map(|prb| from[prb * from_size..].as_ptr());
+        // SAFETY: `kernels` proves the CPU features, and `check` that both buffers hold `count` PRBs.
+        unsafe {
+            stage(&Prbs { from, from_stride: 0, rows: &row, to: prbs.map(|prb| prb * to_size), count: 1 })
+        };
+    }
+    Some(())
+}
+
 /// Compresses whole PRBs.
 pub fn compress(
     backend: Backend,
@@ -71,6 +96,9 @@ pub fn compress(
     bytes: &mut [u8],
 ) -> Result<(), Error> {
     check(backend, format, samples.len(), bytes.len())?;
+    if convert(backend, format, true, bytemuck::cast_slice(samples), bytes).is_some() {
+        return Ok(());
+    }
     for (prb, bytes) in samples.chunks(PRB).zip(bytes.chunks_mut(format.block_bits() / 8)) {
         let counts: [_; PRB] = core::array::from_fn(|i| Complex32::new(prb[i].re.into(), prb[i].im.into()));
         format.spec().write.map(|write| write(&counts, [bytes, &mut []]));
@@ -86,6 +114,9 @@ pub fn decompress(
     samples: &mut [Complex<i16>],
 ) -> Result<(), Error> {
     check(backend, format, samples.len(), bytes.len())?;
+    if convert(backend, format, false, bytes, bytemuck::cast_slice_mut(samples)).is_some() {
+        return Ok(());
+    }
     for (i, sample) in samples.iter_mut().enumerate() {
         let count = (format.spec().read)([bytes, &[]], i);
         *sample = Complex::new(count.re as i16, count.im as i16);

@@ -3,6 +3,10 @@
 use num_complex::Complex32;
 
 use super::{Codec, Spec, element};
+use super::{cf32::Cf32, ci8::Ci8, planar::Planar};
+use crate::simd::tile::{Spot, Store, addresses_mut};
+use crate::simd::vector::{Split, Vector};
+use crate::simd::{Multiplies, Stages};
 
 pub(crate) struct Cbf16;
 
@@ -30,4 +34,23 @@ impl Codec for Cbf16 {
             false
         }),
     };
+
+    fn stages<V: Vector>() -> Stages {
+        let multiplies = const {
+            &[
+                Multiplies::of::<V, Planar, Self>(),
+                Multiplies::of::<V, Cf32, Self>(),
+                Multiplies::of::<V, Ci8, Self>(),
+            ]
+        };
+        Stages { multiplies, ..Stages::NONE }
+    }
+}
+
+impl Store for Cbf16 {
+    #[inline(always)]
+    unsafe fn store<V: Vector, const HALVES: bool>(y: Split<V>, [row, _]: [*mut u8; 2], at: Spot, _: &mut V) {
+        // SAFETY: the caller has checked the spot.
+        unsafe { y.re.pack_bf16(y.im).store::<HALVES>(addresses_mut(row, at, 4)) }
+    }
 }

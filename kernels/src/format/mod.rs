@@ -13,6 +13,7 @@ use core::{fmt, str::FromStr};
 use num_complex::{Complex32, Complex64};
 
 use crate::name::{self, UnknownName};
+use crate::simd::{Stages, vector::Vector};
 
 /// The bytes of one row. The second slice is empty unless the format is planar.
 pub(crate) type Planes<'a> = [&'a [u8]; 2];
@@ -39,6 +40,8 @@ pub(crate) struct Spec {
 
 pub(crate) trait Codec {
     const SPEC: Spec;
+
+    fn stages<V: Vector>() -> Stages;
 }
 
 macro_rules! formats {
@@ -59,6 +62,12 @@ macro_rules! formats {
             /// Every format.
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
             const NAMES: &'static [&'static str] = &[$($name),+];
+
+            pub(crate) fn stages<V: Vector>(self) -> Stages {
+                match self {
+                    $(Self::$variant => <$codec>::stages::<V>(),)+
+                }
+            }
 
             pub(crate) const fn spec(self) -> &'static Spec {
                 match self {

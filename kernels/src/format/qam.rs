@@ -3,6 +3,8 @@
 use num_complex::Complex32;
 
 use super::{Codec, Spec};
+use crate::simd::unpack::{Decode, Unpacker};
+use crate::simd::{Stages, vector::Vector};
 
 /// Square QAM with `Q` bits per symbol. Counts are the odd levels; the unit gives a mean power of 1.
 pub(crate) struct Qam<const Q: usize>;
@@ -17,8 +19,11 @@ const UNITS: [f64; 5] = [
 ];
 
 /// The level of one axis from its bits, first bit first: `s0 (8 - s1 (4 - s2 (2 - s3)))`, `s = 1 - 2 b`.
-fn level(bits: impl DoubleEndedIterator<Item = u8>) -> i16 {
-    bits.rev().enumerate().fold(0, |inner, (depth, bit)| (1 - 2 * i16::from(bit)) * ((1 << depth) - inner))
+const fn level(bits: &[u8]) -> i16 {
+    match bits {
+        [] => 0,
+        [first, rest @ ..] => (1 - 2 * *first as i16) * ((1 << rest.len()) - level(rest)),
+    }
 }
 
 impl<const Q: usize> Codec for Qam<Q> {
@@ -31,9 +36,48 @@ impl<const Q: usize> Codec for Qam<Q> {
         is_input: true,
         read: |[row, _], i| {
             let bit = |n: usize| row[n / 8] >> (7 - n % 8) & 1;
-            let [re, im] = [0, 1].map(|axis| level((0..Q / 2).map(|k| bit(i * Q + 2 * k + axis))));
+            let [re, im] = [0, 1].map(|axis| {
+                let bits: [u8; 5] =
+                    core::array::from_fn(|k| if k < Q / 2 { bit(i * Q + 2 * k + axis) } else { 0 });
+                level(&bits[..Q / 2])
+            });
             Complex32::new(re.into(), im.into())
         },
         write: None,
     };
+
+    fn stages<V: Vector>() -> Stages {
+        Stages { unpack: Some(Unpacker::of::<V, Self>()), ..Stages::NONE }
+    }
+}
+
+impl<const Q: usize> Qam<Q> {
+    /// The magnitude of a level, by the four bits that follow its sign in the order that `decode` gathers them.
+    const MAGNITUDES: [u8; 16] = {
+        let (mut table, mut index) = ([0; 16], 0);
+        while index < 16 {
+            let bits = [0, index >> 3 & 1, index >> 1 & 1, index >> 2 & 1, index & 1];
+            table[index as usize] = level(bits.split_at(Q / 2).0) as u8;
+            index += 1;
+        }
+        table
+    };
+}
+
+impl<const Q: usize> Decode for Qam<Q> {
+    const BITS: usize = Q;
+    /// Both halves of a lane get the symbol's two bytes, the first on top.
+    const PICK: [Option<u8>; 4] = [Some(1), Some(0), Some(1), Some(0)];
+    const INTEGER: bool = true;
+
+    #[inline(always)]
+    fn decode<V: Vector>(picked: V, align: V) -> V {
+        // Each i16 now has its axis in every other bit: the sign in bit 15, then bits 13, 11, 9 and 7.
+        let bits = picked.mul_i16(align);
+        let sign = bits.sar_i16(15);
+        let spread = bits.and(bits.like(0x2a80_2a80));
+        // Bits 13, 9, 11 and 7 close up to bits 3 to 0. The upper bytes get the index that gives zero.
+        let index = spread.shr(7).or(spread.shr(10)).and(bits.like(0x000f_000f)).or(bits.like(0x8000_8000));
+        bits.like_block(Self::MAGNITUDES).shuffle_bytes(index).xor(sign).sub_i16(sign)
+    }
 }

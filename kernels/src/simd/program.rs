@@ -1,0 +1,117 @@
+//! Matrices, compiled: for each run of subcarriers, a list of steps that together write every port of a tile.
+
+use core::mem::MaybeUninit;
+use core::ops::Range;
+
+use super::tile::Tile;
+
+pub(crate) type StepArgs = (*const Tile, *const u8);
+
+/// Multiplies a tile with the given data, and says whether an output clipped.
+pub(crate) type StepFn = unsafe fn(StepArgs) -> bool;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub run: StepFn,
+    pub data: *const u8,
+}
+
+/// The subcarriers that share a matrix, and that matrix's steps.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub subcarriers: Range<usize>,
+    steps: Range<usize>,
+}
+
+/// There is no room for another matrix until the program has been run and cleared.
+pub(crate) struct Full;
+
+/// Holds the 69 dense 8 x 8 matrices of a 100 MHz band, and any one matrix several times over.
+const DATA_BYTES: usize = 64 << 10;
+const MAX_STEPS: usize = 320;
+const MAX_RUNS: usize = 144;
+
+#[repr(C, align(64))]
+pub(crate) struct Memory {
+    data: [MaybeUninit<u8>; DATA_BYTES],
+    steps: [MaybeUninit<Step>; MAX_STEPS],
+    runs: [MaybeUninit<Run>; MAX_RUNS],
+}
+
+/// A bump allocator over memory on the stack, which is never cleared.
+pub(crate) struct Program<'a> {
+    data: *mut u8,
+    steps: *mut Step,
+    runs: *mut Run,
+    bytes: usize,
+    step_count: usize,
+    run_count: usize,
+    memory: core::marker::PhantomData<&'a mut Memory>,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(memory: &'a mut MaybeUninit<Memory>) -> Self {
+        let memory = memory.as_mut_ptr();
+        // SAFETY: these are only the addresses of fields of `memory`.
+        let (data, steps, runs) =
+            unsafe { (&raw mut (*memory).data, &raw mut (*memory).steps, &raw mut (*memory).runs) };
+        let (data, steps, runs) = (data.cast(), steps.cast(), runs.cast());
+        Self { data, steps, runs, bytes: 0, step_count: 0, run_count: 0, memory: core::marker::PhantomData }
+    }
+
+    pub fn clear(&mut self) {
+        (self.bytes, self.step_count, self.run_count) = (0, 0, 0);
+    }
+
+    /// Room for `count` values, which stays valid until `clear`.
+    #[inline(always)]
+    pub fn reserve<T>(&mut self, count: usize) -> Result<&'a mut [MaybeUninit<T>], Full> {
+        const { assert!(align_of::<T>() <= 64) };
+        let start = self.bytes.next_multiple_of(align_of::<T>());
+        self.bytes = Some(start + count * size_of::<T>()).filter(|&end| end <= DATA_BYTES).ok_or(Full)?;
+        // SAFETY: the range was checked against `DATA_BYTES`, is aligned, and is handed out once between clears.
+        Ok(unsafe { core::slice::from_raw_parts_mut(self.data.add(start).cast(), count) })
+    }
+
+    /// Adds a step, which will be run with a pointer to `data`.
+    #[inline(always)]
+    pub fn step<T: 'a>(&mut self, run: StepFn, data: T) -> Result<(), Full> {
+        let data = core::ptr::from_ref(self.reserve(1)?[0].write(data)).cast();
+        if self.step_count == MAX_STEPS {
+            return Err(Full);
+        }
+        // SAFETY: the count was checked against `MAX_STEPS`.
+        unsafe { self.steps.add(self.step_count).write(Step { run, data }) };
+        self.step_count += 1;
+        Ok(())
+    }
+
+    /// Adds a run, whose steps are those that `emit` adds.
+    pub fn run(
+        &mut self,
+        subcarriers: Range<usize>,
+        emit: impl FnOnce(&mut Self) -> Result<(), Full>,
+    ) -> Result<(), Full> {
+        if self.run_count == MAX_RUNS {
+            return Err(Full);
+        }
+        let first = self.step_count;
+        emit(self)?;
+        // SAFETY: the count was checked against `MAX_RUNS`.
+        unsafe { self.runs.add(self.run_count).write(Run { subcarriers, steps: first..self.step_count }) };
+        self.run_count += 1;
+        Ok(())
+    }
+
+    pub fn runs(&self) -> &[Run] {
+        // SAFETY: `run` has written this many.
+        unsafe { core::slice::from_raw_parts(self.runs, self.run_count) }
+    }
+
+    #[inline(always)]
+    pub fn steps(&self, run: &Run) -> &[Step] {
+        // SAFETY: `step` has written this many.
+        let all = unsafe { core::slice::from_raw_parts(self.steps, self.step_count) };
+        &all[run.steps.clone()]
+    }
+}
