@@ -1,4 +1,8 @@
-//! A codebook as the kernels read it: aligned split re/im rows, computed once.
+//! A codebook as the kernels read it: aligned split re/im rows, and the structure of each word, computed once.
+
+mod factors;
+mod network;
+mod pair;
 
 use std::{fmt, ops::Range, sync::Arc};
 
@@ -6,6 +10,7 @@ use aligned_vec::{AVec, ConstAlign};
 use num_complex::Complex64;
 use precode_kernels::{Column, Factors, Word};
 
+use self::factors::FactorList;
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::{Codebook, MAX_LAYERS, MAX_PORTS};
 
@@ -37,6 +42,27 @@ struct Rank {
 
 struct Stored {
     columns: AVec<Column, ConstAlign<64>>,
+    factors: FactorList,
+}
+
+/// One word, row by row.
+struct Rows<'a> {
+    ports: usize,
+    layers: usize,
+    entries: &'a [Complex64],
+    /// The largest real or imaginary part.
+    peak: f64,
+}
+
+impl Rows<'_> {
+    fn at(&self, port: usize, layer: usize) -> Complex64 {
+        self.entries[port * self.layers + layer]
+    }
+
+    /// The ports as a set.
+    fn all_ports(&self) -> u64 {
+        u64::MAX >> (MAX_PORTS - self.ports)
+    }
 }
 
 impl Table {
@@ -103,23 +129,51 @@ impl Table {
             make(&self.codebook, rank, pmi, &mut [Complex64::ZERO; MAX_PORTS * MAX_LAYERS], scratch);
             return Word { columns: scratch, factors: Factors::default() };
         };
-        Word {
-            columns: &stored.columns[pmi as usize * scratch.len()..][..scratch.len()],
-            factors: Factors::default(),
+        let (pmi, len) = (pmi as usize, scratch.len());
+        Word { columns: &stored.columns[pmi * len..][..len], factors: stored.factors.get(pmi) }
+    }
+
+    /// The mean real multiplies per element that float formats take at a rank; a dense product takes
+    /// `4 x ports x rank`. Above 256 words, it is the mean of that many.
+    pub fn multiplies(codebook: &Codebook, rank: usize) -> Result<f64> {
+        let (count, ports) = (codebook.count(rank)?, codebook.ports());
+        if count.saturating_mul(word_bytes(ports, rank)) > MAX_BYTES {
+            return Ok((3 * ports * rank) as f64);
         }
+        let (samples, mut factors) = (count.min(256), FactorList::default());
+        let (mut entries, mut columns) =
+            (vec![Complex64::ZERO; ports * rank], vec![Column::ZERO; Column::count(ports, rank)]);
+        // A prime stride does not fall in step with any index.
+        let pmis = (0..samples).map(|i| i * 2_147_483_647 % count);
+        let total: usize =
+            pmis.map(|pmi| factors.push(&make(codebook, rank, pmi, &mut entries, &mut columns))).sum();
+        Ok(total as f64 / samples as f64)
     }
 }
 
 fn word_bytes(ports: usize, rank: usize) -> u64 {
-    (Column::count(ports, rank) * size_of::<Column>()) as u64
+    (Column::count(ports, rank) * size_of::<Column>() + FactorList::word_bytes(ports, rank)) as u64
 }
 
-/// Lays out a word whose rank and PMI are in range, leaving its rows in `entries`.
-fn make(codebook: &Codebook, rank: usize, pmi: u64, entries: &mut [Complex64], columns: &mut [Column]) {
-    let entries = &mut entries[..codebook.ports() * rank];
+/// Lays out a word whose rank and PMI are in range.
+fn make<'a>(
+    codebook: &Codebook,
+    rank: usize,
+    pmi: u64,
+    entries: &'a mut [Complex64],
+    columns: &mut [Column],
+) -> Rows<'a> {
+    let ports = codebook.ports();
+    let entries = &mut entries[..ports * rank];
     let written = codebook.write_word(rank, pmi, entries);
     debug_assert!(written.is_ok());
-    Column::fill(columns, codebook.ports(), rank, |port, layer| entries[port * rank + layer]);
+    let peak = entries.iter().fold(0.0, |peak: f64, w| peak.max(w.re.abs()).max(w.im.abs()));
+    // Dropping the last 8 of 53 bits makes entries that differ by rounding noise equal, and near-zeros zero.
+    let coarse = f64::from_bits(peak.min(1e300).to_bits() & f64::INFINITY.to_bits()) * 384.0;
+    entries.iter_mut().for_each(|w| *w = Complex64::new(w.re + coarse - coarse, w.im + coarse - coarse));
+    let rows = Rows { ports, layers: rank, entries, peak };
+    Column::fill(columns, ports, rank, |port, layer| rows.at(port, layer));
+    rows
 }
 
 impl Rank {
@@ -127,13 +181,15 @@ impl Rank {
         let per_word = Column::count(codebook.ports(), rank);
         let mut columns =
             AVec::from_iter(64, std::iter::repeat_n(Column::ZERO, per_word * self.count as usize));
-        let mut entries = vec![Complex64::ZERO; codebook.ports() * rank];
+        let (mut entries, mut factors) =
+            (vec![Complex64::ZERO; codebook.ports() * rank], FactorList::default());
         self.peak = 0.0;
         for (pmi, columns) in (0..).zip(columns.chunks_mut(per_word)) {
-            make(codebook, rank, pmi, &mut entries, columns);
-            self.peak = entries.iter().fold(self.peak, |peak, w| peak.max(w.re.abs()).max(w.im.abs()));
+            let rows = make(codebook, rank, pmi, &mut entries, columns);
+            self.peak = self.peak.max(rows.peak);
+            factors.push(&rows);
         }
-        self.stored = Some(Stored { columns });
+        self.stored = Some(Stored { columns, factors });
     }
 }
 

@@ -1,0 +1,76 @@
+//! Finds rows that share their products, for the integer path.
+//!
+//! A butterfly on int16 samples would need 17 bits, and its twiddles would round twice. Sharing on the output side
+//! is exact: two polarisations, or two ports half a beam period apart, use the same products up to a factor `j^k`.
+
+use num_complex::Complex64;
+use precode_kernels::{Pair, members};
+
+use super::Rows;
+use crate::MAX_LAYERS;
+
+/// Pairs up all rows, if that saves enough products to pay for the additions.
+pub(super) fn extract(rows: &Rows<'_>, found: &mut Vec<Pair>) {
+    let (first, mut left, mut products) = (found.len(), rows.all_ports(), 0);
+    if rows.layers < 3 {
+        return;
+    }
+    while let Some(port) = members(left).next() {
+        left ^= 1 << port;
+        let candidates = members(left)
+            .flat_map(|other| [false, true].map(|turned| Relation::new(rows, [port, other], turned)));
+        let mut best = None::<Relation>;
+        for relation in candidates {
+            best = best.filter(|best| best.saving >= relation.saving).or(Some(relation));
+            if relation.own == 0 && relation.saving > 0 {
+                break;
+            }
+        }
+        let best = best.unwrap_or_else(|| Relation::new(rows, [port, port], false));
+        left &= !(1 << best.ports[1]);
+        products += (best.same | best.opposite).count_ones() + 2 * best.own.count_ones();
+        found.push(best.pair());
+    }
+    if 8 * products as usize > 7 * rows.ports * rows.layers {
+        found.truncate(first);
+    }
+}
+
+/// Two rows, and their layers as sets.
+#[derive(Clone, Copy)]
+struct Relation {
+    ports: [usize; 2],
+    turned: bool,
+    same: u64,
+    opposite: u64,
+    own: u64,
+    /// Products that are shared, less those spent on a zero weight.
+    saving: i32,
+}
+
+impl Relation {
+    fn new(rows: &Rows<'_>, ports: [usize; 2], turned: bool) -> Self {
+        let mut relation = Self { ports, turned, same: 0, opposite: 0, own: 0, saving: 0 };
+        for layer in 0..rows.layers {
+            let (a, b) = (rows.at(ports[0], layer), rows.at(ports[1], layer));
+            let a = if turned { Complex64::new(-a.im, a.re) } else { a };
+            let (set, saving) = match (a == Complex64::ZERO, b == Complex64::ZERO) {
+                (true, true) => continue,
+                _ if a == b => (&mut relation.same, 1),
+                _ if a == -b => (&mut relation.opposite, 1),
+                (false, false) => (&mut relation.own, 0),
+                _ => (&mut relation.own, -1),
+            };
+            *set |= 1 << layer;
+            relation.saving += saving;
+        }
+        relation
+    }
+
+    fn pair(&self) -> Pair {
+        let (sets, mut layers) = ([self.same, self.opposite, self.own], [0; MAX_LAYERS]);
+        layers.iter_mut().zip(sets.into_iter().flat_map(members)).for_each(|(to, layer)| *to = layer as u8);
+        let [same, opposite, own] = sets.map(|set| set.count_ones() as u8);
+        Pair { ports: self.ports.map(|port| port as u8), layers, same, opposite, own, turned: self.turned }
+    }
+}
