@@ -2,5 +2,7 @@
 
 pub mod books;
 pub mod check;
+pub mod deadline;
+pub mod machine;
 pub mod model;
 pub mod speed;

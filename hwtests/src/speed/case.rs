@@ -45,6 +45,8 @@ pub struct Case {
     pub backend: Backend,
     /// The CPUs of an engine that runs the slot; with none, the calling thread does.
     pub workers: Vec<usize>,
+    /// The real-time priority of those workers.
+    pub priority: Option<u8>,
 }
 
 impl Case {
@@ -64,6 +66,7 @@ impl Case {
             symbol_stride: None,
             backend: Backend::best(),
             workers: Vec::new(),
+            priority: None,
         }
     }
 
@@ -96,6 +99,7 @@ impl fmt::Display for Case {
         let Self { ports, layers, prg, formats: [input, output], backend, .. } = self;
         let weights = self.codebook.as_deref().unwrap_or("dense weights");
         let layout = if self.interleaved { "interleaved " } else { "" };
-        write!(f, "{weights}, {ports} x {layers}, PRG {prg}, {layout}{input} to {output}, {backend}")
+        write!(f, "{weights}, {ports} x {layers}, PRG {prg}, {layout}{input} to {output}, {backend}")?;
+        if self.workers.is_empty() { Ok(()) } else { write!(f, ", on CPUs {:?}", self.workers) }
     }
 }

@@ -25,7 +25,7 @@ pub fn measure(case: &Case, rounds: usize) -> Result<Measurement> {
     let mut workload = Workload::new(case)?;
     let times = interleave(3, rounds, |contestant| {
         match contestant {
-            0 => drop(workload.run()?),
+            0 => _ = workload.run()?,
             1 => workload.fma_limit(),
             _ => workload.move_limit(),
         }

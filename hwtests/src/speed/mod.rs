@@ -19,5 +19,5 @@ pub use rows::Rows;
 pub use sweep::sweep;
 pub use table::{Cell, Reading, Row, Rule, Section};
 pub use targets::targets;
-pub use timing::{Timing, default_core, interleave, on_core};
+pub use timing::{Timing, interleave, on_core};
 pub use workload::Workload;

@@ -85,7 +85,7 @@ impl Cell {
 }
 
 impl Section {
-    /// The headings, in the order in which rows use them.
+    /// The headings, in the order of the longest row.
     pub fn columns(&self) -> Vec<&str> {
         let mut rows: Vec<_> = self.rows.iter().collect();
         rows.sort_by_key(|row| std::cmp::Reverse(row.cells.len()));

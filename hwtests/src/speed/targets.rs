@@ -24,7 +24,6 @@ pub fn targets(backend: Backend, cores: &[usize]) -> Vec<Section> {
     // Interleaved samples are shown beside F, but no target names them.
     let against =
         |case: Case, base: Case, most| (!case.interleaved).then_some((case, Rule::Against(base, most)));
-    let _ = cores;
     vec![
         section("limit", "time over F; the target is never under 1.25 M", &POWERS, &|case| {
             let rule = Rule::Limit(multiple_of_f(&case));
@@ -49,6 +48,9 @@ pub fn targets(backend: Backend, cores: &[usize]) -> Vec<Section> {
             let applies = Backend::Avx512.is_available() && case.formats != BITS_TO_BFP;
             let on = |backend| Case { backend, ..case.clone() };
             against(on(Backend::Avx2), on(Backend::Avx512), 1.35).filter(|_| applies)
+        }),
+        section("cores", "two cores over one, where 0.56 is 1.8 times as fast", &[4, 8], &|base| {
+            against(Case { workers: cores.get(..2)?.to_vec(), ..base.clone() }, base, 1.0 / 1.8)
         }),
     ]
 }

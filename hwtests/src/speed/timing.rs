@@ -5,6 +5,8 @@ use std::{panic, thread, time::Instant};
 use core_affinity::CoreId;
 use precode::{Error, ErrorKind, Result};
 
+use crate::machine::allowed_cores;
+
 /// The times of one contestant, in microseconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing {
@@ -38,27 +40,14 @@ pub fn interleave(
     Ok(times.iter_mut().map(summary).collect())
 }
 
-/// The CPUs that this thread may use.
-pub(crate) fn allowed_cores() -> Vec<usize> {
-    core_affinity::get_core_ids().unwrap_or_default().iter().map(|core| core.id).collect()
-}
-
-/// The last allowed CPU, since the first tends to take the interrupts.
-pub fn default_core() -> usize {
-    allowed_cores().last().copied().unwrap_or(0)
-}
-
 /// Runs `work` on a thread of its own, pinned to a CPU.
-pub fn on_core<T: Send, E: From<Error> + Send>(
-    core: usize,
-    work: impl FnOnce() -> Result<T, E> + Send,
-) -> Result<T, E> {
+pub fn on_core<T: Send>(core: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     /// The size of a `cpu_set_t`, past which `core_affinity` panics.
     const CPUS: usize = 1024;
     let pinned = || {
         if core >= CPUS || !core_affinity::set_for_current(CoreId { id: core }) {
             let message = format!("CPU {core} cannot be used; the allowed set is {:?}", allowed_cores());
-            return Err(Error::new(ErrorKind::Invalid, message).into());
+            return Err(Error::new(ErrorKind::Unavailable, message));
         }
         work()
     };

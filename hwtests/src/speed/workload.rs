@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use precode::{
-    Codebook, Complex32, Error, ErrorKind, Format, Input, Outcome, Output, Plan, Result, Table, Weights,
+    Codebook, Complex32, Engine, Error, ErrorKind, Format, Input, Output, Plan, Result, Table, Weights,
 };
 
 use super::case::{Case, is_bits};
@@ -24,6 +24,7 @@ enum Pool {
 pub struct Workload {
     case: Case,
     plan: Plan,
+    engine: Option<Engine>,
     pool: Pool,
     /// Each group of input rows, and the layers that are interleaved in one of them.
     inputs: Vec<(Rows, usize)>,
@@ -57,7 +58,8 @@ impl Workload {
             inputs.push((rows, group[0]));
         }
         let (pool, output) = (Pool::new(case, &plan, &mut rng)?, rows(output, case.ports, elements)?);
-        let mut workload = Self { case: case.clone(), plan, pool, inputs, output, slot: 0 };
+        let mut workload =
+            Self { case: case.clone(), plan, engine: engine(case)?, pool, inputs, output, slot: 0 };
         workload.run()?;
         Ok(workload)
     }
@@ -67,8 +69,8 @@ impl Workload {
         &self.case
     }
 
-    /// Precodes one slot with new matrices, through the calls that a user makes.
-    pub fn run(&mut self) -> Result<Outcome> {
+    /// Precodes one slot with new matrices, through the calls that a user makes, and says whether it clipped.
+    pub fn run(&mut self) -> Result<bool> {
         self.slot += 1;
         let weights = match &self.pool {
             Pool::Dense(slots) => Weights::dense(&slots[self.slot % slots.len()]),
@@ -83,11 +85,22 @@ impl Workload {
         if let Some(stride) = self.case.symbol_stride {
             (input, output) = (input.symbol_stride(stride), output.symbol_stride(stride));
         }
-        self.plan.run(weights, &input, &mut output)
+        match &self.engine {
+            Some(engine) => Ok(engine.run(&self.plan, weights, &input, &mut output)?.clipped),
+            None => Ok(self.plan.run(weights, &input, &mut output)?.clipped),
+        }
+    }
+
+    /// Whether the last slot's output has the same bits as a fresh run of that slot on the calling thread.
+    pub fn repeats(&self) -> Result<bool> {
+        let mut fresh = Self::new(&Case { workers: Vec::new(), ..self.case.clone() })?;
+        fresh.slot = self.slot - 1;
+        fresh.run()?;
+        Ok(fresh.output.iter().eq(self.output.iter()))
     }
 
     /// The input rows and the output rows.
-    pub fn rows(&mut self) -> (Vec<&[u8]>, Vec<&mut [u8]>) {
+    pub(super) fn rows(&mut self) -> (Vec<&[u8]>, Vec<&mut [u8]>) {
         (self.inputs.iter().flat_map(|(rows, _)| rows.iter()).collect(), self.output.iter_mut().collect())
     }
 }
@@ -109,6 +122,12 @@ impl Pool {
         let slot = |_| (0..plan.prgs()).map(|_| rng.u64(..count)).collect();
         Ok(Self::Pmis(table, (0..256).map(slot).collect()))
     }
+}
+
+fn engine(case: &Case) -> Result<Option<Engine>> {
+    let builder = Engine::builder().cores(case.workers.iter().copied());
+    let builder = if let Some(priority) = case.priority { builder.priority(priority) } else { builder };
+    (!case.workers.is_empty()).then(|| builder.build()).transpose()
 }
 
 fn gain(input: Format, output: Format) -> f32 {

@@ -1,5 +1,6 @@
 //! The harness on the real kernels and on wrong ones.
 
 mod bfp_vectors;
+mod command;
 mod groups;
 mod wrong_kernels;

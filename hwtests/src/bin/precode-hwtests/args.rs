@@ -1,17 +1,22 @@
 //! The command line.
 
+use std::{path::PathBuf, time::Duration};
+
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{ArgGroup, Parser, Subcommand, value_parser};
 use precode::{Backend, Codebook, Format, Prg};
 use precode_hwtests::check::GROUPS;
+use precode_hwtests::machine::allowed_cores;
 use precode_hwtests::speed::Case;
 
-/// Checks, times and soaks precode on this machine.
+/// Checks, times and soaks precode on this machine. With no command: check, speed and a short deadline run.
 #[derive(Parser)]
 #[command(version)]
 pub struct Args {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 #[derive(Subcommand)]
@@ -22,16 +27,17 @@ pub enum Command {
     Speed(Speed),
     /// Time many ports, layers, PRG sizes, formats and strides, to find cliffs.
     Sweep(Sweep),
+    /// Run slots at the real cadence, and count those that end late.
+    Deadline(Deadline),
+    /// Describe the CPU, its governor and its isolation.
+    Machine,
 }
 
-#[derive(clap::Args)]
+#[derive(Parser)]
 pub struct Check {
     /// Run a tenth of the cases, for an emulator or a slow board.
     #[arg(long)]
     pub quick: bool,
-    /// Check only this back end, beside the scalar one [default: all that this CPU has].
-    #[arg(long, value_name = "NAME")]
-    pub backend: Option<Backend>,
     /// Draw the cases from this seed.
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
@@ -51,7 +57,7 @@ fn groups() -> PossibleValuesParser {
 }
 
 /// A case of the standard slot: 273 PRBs and 14 symbols.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 #[command(group = ArgGroup::new("weights").requires("layers"))]
 pub struct Slot {
     /// Use random weights, new in every slot.
@@ -80,25 +86,23 @@ pub struct Slot {
     interleaved: bool,
 }
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 pub struct Common {
-    /// Use this back end [default: the best of this CPU].
-    #[arg(long, value_name = "NAME")]
+    /// Use this back end [default: check all, and time the best].
+    #[arg(long, global = true, value_name = "NAME")]
     pub backend: Option<Backend>,
     /// The CPUs to run on; several share each slot [default: the last allowed one].
-    #[arg(long, value_delimiter = ',', value_name = "0,1")]
+    #[arg(long, global = true, value_delimiter = ',', value_name = "0,1")]
     pub cores: Vec<usize>,
     /// Print one JSON object.
-    #[arg(long)]
+    #[arg(long, global = true)]
     pub json: bool,
 }
 
-#[derive(clap::Args, Default)]
+#[derive(Parser)]
 pub struct Speed {
     #[command(flatten)]
     pub slot: Slot,
-    #[command(flatten)]
-    pub common: Common,
     /// Time only the targets whose section, row and column hold every word, such as "limit nested 8L".
     #[arg(long, value_name = "TEXT", conflicts_with = "weights")]
     pub only: Option<String>,
@@ -109,14 +113,39 @@ pub struct Speed {
 
 #[derive(clap::Args)]
 pub struct Sweep {
-    #[command(flatten)]
-    pub common: Common,
     /// Time only the cells whose section, row and column hold every word, such as "ports planar 64P".
     #[arg(long, value_name = "TEXT")]
     pub only: Option<String>,
     /// The slots to take the best of.
     #[arg(long, default_value_t = 20, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub rounds: u32,
+}
+
+#[derive(Parser)]
+#[command(after_help = "With no case given: NR Type I PMIs, 4 layers, qam256 to bfp9.")]
+pub struct Deadline {
+    #[command(flatten)]
+    pub slot: Slot,
+    /// How long to run.
+    #[arg(long, default_value = "10", value_parser = seconds)]
+    pub seconds: Duration,
+    /// The time from one slot to the next, within which each is due.
+    #[arg(long, default_value_t = 500, value_parser = value_parser!(u64).range(10..=10_000_000))]
+    pub period_us: u64,
+    /// Run on workers with this real-time priority, from 1 to 99.
+    #[arg(long)]
+    pub priority: Option<u8>,
+    /// Fail if more slots than this are late.
+    #[arg(long, value_name = "SLOTS")]
+    pub max_late: Option<u64>,
+    /// Draw the latency over the run.
+    #[arg(long, value_name = "F.svg")]
+    pub plot: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e7).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give 0.001 to 10000000 seconds")
 }
 
 impl Slot {
@@ -131,9 +160,7 @@ impl Slot {
             ports: self.ports.or(codebook.map(|codebook| codebook.ports())).unwrap_or(standard.ports),
             prg: self.prg.unwrap_or(standard.prg),
             interleaved: self.interleaved,
-            backend: common.backend(),
-            workers: if common.cores.len() > 1 { common.cores.clone() } else { Vec::new() },
-            ..standard
+            ..common.place(standard)
         }))
     }
 }
@@ -143,8 +170,20 @@ impl Common {
         self.backend.unwrap_or_else(Backend::best)
     }
 
+    /// The CPUs to use, starting with that of the thread that holds the clock.
+    /// By default the highest come first, since CPU 0 tends to take the interrupts.
+    pub fn cores(&self) -> Vec<usize> {
+        if self.cores.is_empty() { allowed_cores().into_iter().rev().collect() } else { self.cores.clone() }
+    }
+
     /// The CPU of the thread that holds the clock.
     pub fn core(&self) -> usize {
-        self.cores.first().copied().unwrap_or_else(precode_hwtests::speed::default_core)
+        self.cores().first().copied().unwrap_or(0)
+    }
+
+    /// Puts a case on the chosen back end and CPUs.
+    pub fn place(&self, case: Case) -> Case {
+        let workers = if self.cores.len() > 1 { self.cores.clone() } else { Vec::new() };
+        Case { backend: self.backend(), workers, ..case }
     }
 }

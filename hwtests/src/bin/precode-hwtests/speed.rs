@@ -1,96 +1,114 @@
 //! The `speed` and `sweep` commands.
 
-use std::io::{Write, stdout};
+use precode::{Error, ErrorKind, Result};
+use precode_hwtests::speed::{self, Case, Measurement, Reading, Rule, Section, on_core};
+use serde::Serialize;
+use serde_json::json;
 
-use precode_hwtests::speed::{self, Case, Reading, Section, on_core};
-use serde_json::{Value, json};
-
-use crate::Result;
 use crate::args::{Common, Speed, Sweep};
+use crate::report::Report;
 
-pub fn speed(args: &Speed) -> Result<Value> {
-    let (common, rounds) = (&args.common, |default| args.rounds.map_or(default, |rounds| rounds as usize));
-    let report = match args.slot.case(common)? {
-        Some(case) => one_case(&case, common, rounds(500)),
+/// The characters of a time and a ratio, and of the target and verdict that may follow.
+const FIGURES: usize = 14;
+const VERDICT: usize = 12;
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    section: &'a str,
+    row: &'a str,
+    column: &'a str,
+    #[serde(flatten)]
+    reading: Reading,
+}
+
+pub fn speed(args: &Speed, common: &Common, report: &mut Report) -> Result<()> {
+    let rounds = |default| args.rounds.unwrap_or(default) as usize;
+    match args.slot.case(common)? {
+        Some(case) => one_case(&case, rounds(500), common, report),
         None => {
-            tables(speed::targets(common.backend(), &common.cores), args.only.as_deref(), common, rounds(100))
+            let sections = speed::targets(common.backend(), &common.cores());
+            tables(sections, args.only.as_deref(), rounds(100), common, report)
         }
-    }?;
-    if common.json {
-        writeln!(stdout(), "{report}")?;
     }
-    Ok(report)
 }
 
-pub fn sweep(args: &Sweep) -> Result<Value> {
-    tables(speed::sweep(args.common.backend()), args.only.as_deref(), &args.common, args.rounds as usize)
+pub fn sweep(args: &Sweep, common: &Common, report: &mut Report) -> Result<()> {
+    tables(speed::sweep(common.backend()), args.only.as_deref(), args.rounds as usize, common, report)
 }
 
-fn one_case(case: &Case, common: &Common, rounds: usize) -> Result<Value> {
+fn one_case(case: &Case, rounds: usize, common: &Common, report: &mut Report) -> Result<()> {
     let times = on_core(common.core(), || speed::measure(case, rounds))?;
-    if !common.json {
-        let speed::Measurement { best_us, median_us, fma_limit_us: f, move_limit_us: m } = times;
-        writeln!(stdout(), "{case}\nbest {best_us:.1} us, median {median_us:.1} us")?;
-        writeln!(stdout(), "{:.2} F (F = {f:.1} us), {:.2} M (M = {m:.1} us)", best_us / f, best_us / m)?;
-    }
-    Ok(merged(
-        json!({"case": case.to_string(), "backend": case.backend.name(), "rounds": rounds}),
-        json!(times),
-    ))
+    report.record(json!({"case": case.to_string(), "backend": case.backend.name(), "rounds": rounds}));
+    report.record(json!(times));
+    let Measurement { best_us, median_us, fma_limit_us: f, move_limit_us: m } = times;
+    report.print(format!("\nspeed: {case}\nbest {best_us:.1} us, median {median_us:.1} us"))?;
+    report.print(format!("{:.2} F (F = {f:.1} us), {:.2} M (M = {m:.1} us)", best_us / f, best_us / m))
 }
 
-fn merged(mut object: Value, more: Value) -> Value {
-    if let (Value::Object(object), Value::Object(more)) = (&mut object, more) {
-        object.extend(more);
-    }
-    object
-}
-
-fn tables(mut sections: Vec<Section>, only: Option<&str>, common: &Common, rounds: usize) -> Result<Value> {
+fn tables(
+    mut sections: Vec<Section>,
+    only: Option<&str>,
+    rounds: usize,
+    common: &Common,
+    report: &mut Report,
+) -> Result<()> {
     let only = only.unwrap_or_default();
     sections.retain_mut(|section| section.keep(only));
     if sections.is_empty() {
-        return Err(format!("no section, row and column hold every word of {only:?}").into());
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            format!("no section, row and column hold every word of {only:?}"),
+        ));
     }
-    let print = |line: &str| if common.json { Ok(()) } else { writeln!(stdout(), "{}", line.trim_end()) };
-    let (mut cells, mut counts) = (Vec::new(), [0; 2]);
+    let mut entries = Vec::new();
     for section in &sections {
-        print(&format!("\n{}: {}", section.name, section.title))?;
-        let columns = section.columns();
-        let label_width = section.rows.iter().map(|row| row.label.len()).max().unwrap_or(0);
-        for (n, row) in section.rows.iter().enumerate() {
-            let mut texts = vec![String::new(); columns.len()];
-            let mut width = 0;
-            for cell in &row.cells {
-                let reading = on_core(common.core(), || cell.read(rounds))?;
-                let column = columns.iter().position(|&column| column == cell.column).unwrap_or(0);
-                texts[column] = text(&reading);
-                width = if matches!(cell.rule, speed::Rule::Floor) { 14 } else { 26 };
-                reading.met.inspect(|&met| counts[usize::from(met)] += 1);
-                let place = json!({"section": section.name, "row": row.label, "column": cell.column});
-                cells.push(merged(place, json!(reading)));
-            }
-            let line = |label: &str, texts: &[String]| {
-                texts
-                    .iter()
-                    .fold(format!("{label:label_width$}"), |line, text| line + &format!("{text:width$}"))
-            };
-            if n == 0 {
-                print(&line("", &columns.iter().map(|column| format!("{column:>14}")).collect::<Vec<_>>()))?;
-            }
-            print(&line(&row.label, &texts))?;
-        }
+        report.print(format!("\n{}: {}", section.name, section.title))?;
         if section.rows.is_empty() {
-            print("skipped: this machine cannot run it")?;
+            report.print("skipped: it needs a back end or a second CPU that this run lacks")?;
+        } else {
+            entries.extend(table(section, rounds, common.core(), report)?);
         }
     }
-    let [missed, met] = counts;
-    if met + missed > 0 {
-        print(&format!("\n{met} targets met and {missed} missed on {}, best of {rounds}", common.backend()))?;
+    let count = |met| entries.iter().filter(|entry| entry.reading.met == Some(met)).count();
+    let (met, missed, backend) = (count(true), count(false), common.backend().name());
+    report.record(
+        json!({"backend": backend, "rounds": rounds, "met": met, "missed": missed, "cells": entries}),
+    );
+    let tally =
+        if met + missed > 0 { format!(": {met} targets met, {missed} missed") } else { String::new() };
+    report.print(format!("\n{backend}, best of {rounds}{tally}"))
+}
+
+/// Times a section, printing each row as soon as it is known.
+fn table<'a>(
+    section: &'a Section,
+    rounds: usize,
+    core: usize,
+    report: &mut Report,
+) -> Result<Vec<Entry<'a>>> {
+    let (columns, cells) = (section.columns(), section.rows.iter().flat_map(|row| &row.cells));
+    let width =
+        FIGURES + if cells.clone().all(|cell| matches!(cell.rule, Rule::Floor)) { 0 } else { VERDICT };
+    let label_width = section.rows.iter().map(|row| row.label.len()).max().unwrap_or(0);
+    let line = |label: &str, text: &dyn Fn(&str) -> String| {
+        let texts: String = columns.iter().map(|column| format!("{:width$}", text(column))).collect();
+        format!("{label:label_width$}{texts}").trim_end().to_owned()
+    };
+    report.print(line("", &|column| format!("{column:>FIGURES$}")))?;
+    let (bar, mut entries) = (report.progress(section.name, Some(cells.count())), Vec::new());
+    for row in &section.rows {
+        let first = entries.len();
+        for cell in &row.cells {
+            let reading = on_core(core, || cell.read(rounds))?;
+            entries.push(Entry { section: section.name, row: &row.label, column: &cell.column, reading });
+            bar.inc(1);
+        }
+        let entry = |column: &str| entries[first..].iter().find(|entry| entry.column == column);
+        report.print(line(&row.label, &|column| {
+            entry(column).map_or(String::new(), |entry| text(&entry.reading))
+        }))?;
     }
-    Ok(
-        json!({"backend": common.backend().name(), "rounds": rounds, "met": met, "missed": missed, "cells": cells}),
-    )
+    Ok(entries)
 }
 
 /// The time, the ratio and, after a slash, the target.
