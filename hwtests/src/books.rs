@@ -1,7 +1,5 @@
 //! The codebooks that are checked and timed.
 
-use precode::{Codebook, Result};
-
 /// Codebooks of 8 ports, from every family that has them.
 pub const EIGHT_PORTS: &[&str] = &[
     "extended-8tx",
@@ -57,11 +55,3 @@ pub const OTHER_SIZES: &[&str] = &[
     "ue-specific:ports=64",
     "ul-rank3",
 ];
-
-/// Builds the codebooks of a list.
-pub fn build(specs: &[&str]) -> Result<Vec<Codebook>> {
-    let known = |spec: &&&str| {
-        precode::codebook::families().into_iter().any(|family| spec.split(':').next() == Some(family.name))
-    };
-    specs.iter().filter(known).map(|spec| spec.parse()).collect()
-}

@@ -75,11 +75,6 @@ impl Case {
         self.prbs * PRB
     }
 
-    /// The real multiply-adds of the dense product.
-    pub fn multiply_adds(&self) -> usize {
-        4 * self.ports * self.layers * self.subcarriers() * self.symbols
-    }
-
     /// The layers of each input row. As in TS 38.211 7.3.1.3, more than four take two codewords.
     pub(super) fn layers_per_row(&self) -> Vec<usize> {
         match (self.interleaved || is_bits(self.formats[0]), self.layers) {

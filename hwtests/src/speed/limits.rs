@@ -1,8 +1,6 @@
 //! A case timed beside its limits F and M.
 
-use std::hint::black_box;
-
-use precode::Result;
+use precode::{Backend, Result};
 use serde::Serialize;
 
 use super::{Case, Workload, interleave};
@@ -26,7 +24,7 @@ pub fn measure(case: &Case, rounds: usize) -> Result<Measurement> {
     let times = interleave(3, rounds, |contestant| {
         match contestant {
             0 => _ = workload.run()?,
-            1 => workload.fma_limit(),
+            1 => case.fma_limit(),
             _ => workload.move_limit(),
         }
         Ok(())
@@ -39,21 +37,18 @@ pub fn measure(case: &Case, rounds: usize) -> Result<Measurement> {
     })
 }
 
-impl Workload {
+impl Case {
     /// Does the work of F, on the best back end whichever one the case runs.
     pub fn fma_limit(&self) {
-        let mut sums = [0.0f32; 48];
-        let (a, b) = black_box((0.5, 0.25));
-        for _ in 0..self.case().multiply_adds() / sums.len() {
-            sums.iter_mut().for_each(|sum| *sum = *sum * a + b);
-        }
-        black_box(sums);
+        let elements = (self.subcarriers() * self.symbols) as u64;
+        precode_kernels::multiply_adds(Backend::best(), 4 * (self.ports * self.layers) as u64 * elements);
     }
+}
 
+impl Workload {
     /// Does the work of M, on the workload's own rows.
     pub fn move_limit(&mut self) {
         let (inputs, mut outputs) = self.rows();
-        let byte = inputs.iter().fold(0, |all, row| row.iter().fold(all, |all, byte| all ^ byte));
-        outputs.iter_mut().for_each(|row| row.fill(byte));
+        precode_kernels::move_rows(Backend::best(), &inputs, &mut outputs);
     }
 }

@@ -64,11 +64,6 @@ impl Workload {
         Ok(workload)
     }
 
-    /// The case that runs.
-    pub fn case(&self) -> &Case {
-        &self.case
-    }
-
     /// Precodes one slot with new matrices, through the calls that a user makes, and says whether it clipped.
     pub fn run(&mut self) -> Result<bool> {
         self.slot += 1;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use precode::{Codebook, Format, PRB, Prg, Result, Table};
 
 use super::{MAIN_PAIRS, any_pair, either_layout};
-use crate::books::{EIGHT_PORTS, OTHER_SIZES, build};
+use crate::books::{EIGHT_PORTS, OTHER_SIZES};
 use crate::check::matrices::{Matrices, Passing, Pattern};
 use crate::check::recipe::{Layout, Recipe, pick};
 use crate::check::samples::Samples;
@@ -39,7 +39,8 @@ pub fn own(rng: &mut Rng, all: &mut Vec<Recipe>) -> Result<()> {
 }
 
 pub fn sampled(rng: &mut Rng, all: &mut Vec<Recipe>) -> Result<()> {
-    for book in build(&[EIGHT_PORTS, OTHER_SIZES].concat())? {
+    for spec in EIGHT_PORTS.iter().chain(OTHER_SIZES) {
+        let book: Codebook = spec.parse()?;
         let on_demand = Table::with_ranks(&book, [])?;
         for rank in book.ranks() {
             for formats in MAIN_PAIRS.into_iter().chain([any_pair(rng)]) {
@@ -57,9 +58,9 @@ pub fn sampled(rng: &mut Rng, all: &mut Vec<Recipe>) -> Result<()> {
 
 pub fn every_word(rng: &mut Rng, all: &mut Vec<Recipe>) -> Result<()> {
     const WORDS_PER_CALL: usize = 16;
-    for book in build(EIGHT_PORTS)? {
-        let (table, has_targets) =
-            (Table::new(&book)?, BOOKS.iter().any(|(_, spec)| *spec == book.to_string()));
+    for spec in EIGHT_PORTS {
+        let book: Codebook = spec.parse()?;
+        let (table, has_targets) = (Table::new(&book)?, BOOKS.iter().any(|(_, target)| target == spec));
         for rank in book.ranks() {
             let mut pmis = Vec::from_iter(0..book.count(rank)?);
             rng.shuffle(&mut pmis);
