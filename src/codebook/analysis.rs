@@ -11,8 +11,8 @@ use super::parts::unitary::Subspace;
 use crate::error::ensure;
 use crate::{Complex64, Matrix, Result};
 
-/// The complex multiplies that a summary spends on comparing words, about a tenth of a second.
-const BUDGET: usize = 100_000_000;
+/// The complex multiplies that a summary spends on comparing words, well under a second.
+const BUDGET: usize = 40_000_000;
 /// Moduli and turns closer than this count as one; it is above the rounding of single precision.
 const SAME: f64 = 1e-6;
 const MAX_PSK: usize = 1024;

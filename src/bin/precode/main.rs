@@ -1,6 +1,9 @@
 //! The `precode` command: it parses arguments, calls the library and prints.
 
 mod apply;
+mod codebook;
+mod codebook_dump;
+mod codebook_info;
 mod completions;
 mod cores;
 mod demo;
@@ -33,6 +36,7 @@ macro_rules! subcommands {
 }
 
 subcommands! {
+    Codebook(codebook::Args),
     Apply(apply::Args),
     Select(select::Args),
     Simulate(simulate::Args),
