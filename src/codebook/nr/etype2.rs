@@ -229,8 +229,9 @@ impl ReportFamily for Reports {
         self.set.ports()
     }
 
+    /// Every layer needs a coefficient, so a very narrow band has no report above rank 2.
     fn top_rank(&self) -> usize {
-        self.taps.len()
+        self.taps.len().min(2 * self.k0)
     }
 
     fn index_names(&self, rank: usize) -> Vec<String> {
