@@ -7,7 +7,7 @@ use precode::codebook::analysis::{Alphabet, Summary, beam_pattern};
 use precode::codebook::ul_rank3;
 use precode::io::{open_codebook, write_file};
 use precode::plot::Chart;
-use precode::{Codebook, Result};
+use precode::{Codebook, Result, Table};
 
 use crate::codebook::columns;
 use crate::codebook_dump::{chosen_ranks, source};
@@ -70,14 +70,19 @@ fn describe_reports(out: &mut dyn Write, codebook: &Codebook, ranks: &[usize]) -
 
 fn describe_words(out: &mut dyn Write, codebook: &Codebook, ranks: &[usize]) -> Result<()> {
     writeln!(out, "indices: {}", codebook.index_names(ranks[0])?.join(" "))?;
-    let mut sizes = vec![["rank", "words", "feedback bits = wideband + subband"].map(String::from)];
+    let mut sizes = vec![
+        ["rank", "words", "feedback bits = wideband + subband", "multiplies per element: dense", "factored"]
+            .map(String::from),
+    ];
     let mut distances =
         vec![["rank", "subspaces", "least chordal distance", "least above 0", "mean"].map(String::from)];
     let mut entries = vec![["rank", "alphabet", "mean power per port", "peak"].map(String::from)];
     let mut notes = Vec::new();
     for &rank in ranks {
         let summary = Summary::new(codebook, rank)?;
-        sizes.push([rank.to_string(), summary.words.to_string(), feedback_bits(codebook, rank)?]);
+        let (words, bits) = (summary.words.to_string(), feedback_bits(codebook, rank)?);
+        let (dense, factored) = (4 * codebook.ports() * rank, Table::multiplies(codebook, rank)?);
+        sizes.push([rank.to_string(), words, bits, dense.to_string(), format!("{factored:.1}")]);
         let mut label = rank.to_string();
         if summary.examined < summary.words {
             label.push('*');
