@@ -73,6 +73,17 @@ impl<'a> Output<'a> {
         output
     }
 
+    /// As [`from_bytes`](Self::from_bytes), for rows that may interleave, as slices cannot.
+    ///
+    /// # Safety
+    /// Each row must span `bytes` writable bytes for `'a`, and nothing else may use the elements that are precoded.
+    #[doc(hidden)]
+    pub unsafe fn from_raw(format: Format, rows: impl IntoIterator<Item = *mut u8>, bytes: usize) -> Self {
+        let mut output = Self::empty(format);
+        rows.into_iter().enumerate().for_each(|(i, row)| output.push_raw(i % format.planes(), row, bytes));
+        output
+    }
+
     /// Puts each symbol `elements` after the one before, rather than directly behind it.
     #[must_use]
     pub fn symbol_stride(mut self, elements: usize) -> Self {
@@ -171,10 +182,14 @@ impl<'a> Output<'a> {
     }
 
     fn push(&mut self, plane: usize, row: &'a mut [u8]) {
+        self.push_raw(plane, row.as_mut_ptr(), row.len());
+    }
+
+    fn push_raw(&mut self, plane: usize, row: *mut u8, bytes: usize) {
         let port = self.rows[plane];
-        self.shortest = self.shortest.min((row.len(), port));
+        self.shortest = self.shortest.min((bytes, port));
         if let Some(pointer) = self.planes[plane].get_mut(port) {
-            *pointer = row.as_mut_ptr();
+            *pointer = row;
         }
         self.rows[plane] += 1;
     }
