@@ -1,6 +1,6 @@
 //! The options of an engine, and the start of its workers.
 
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, OnceLock};
 use std::{collections::HashSet, thread, time::Duration};
 
 use crossbeam_queue::ArrayQueue;
@@ -9,7 +9,7 @@ use crossbeam_utils::sync::Parker;
 use super::cpu;
 use super::handle::Engine;
 use super::worker::{Place, Pool, Worker};
-use crate::error::{Error, ErrorKind, Result, bail, ensure};
+use crate::error::{Result, bail, ensure};
 
 const MAX_CORES: usize = 1024;
 const MAX_QUEUE: usize = 1024;
@@ -109,24 +109,24 @@ impl EngineBuilder {
 
 fn start_worker(engine: &mut Engine, index: usize, parker: Parker, priority: Option<u8>) -> Result<()> {
     let (pool, core) = (engine.pool.clone(), engine.cores[index]);
-    let failed = |cause: &dyn std::error::Error| {
-        Error::new(ErrorKind::Unavailable, format!("the worker for CPU {core} did not start: {cause}"))
-    };
-    let (sender, receiver) = mpsc::sync_channel(1);
+    // Not a channel: that would give a C program's main thread a handle that leak checkers report.
+    let ready = Arc::new(OnceLock::new());
+    let report = ready.clone();
     let thread =
         thread::Builder::new().name(format!("precode-{core}")).stack_size(2 << 20).spawn(move || {
-            let ready = cpu::pin(core).and_then(|()| priority.map_or(Ok(()), cpu::set_priority));
+            let pinned = cpu::pin(core).and_then(|()| priority.map_or(Ok(()), cpu::set_priority));
             touch_stack();
-            let works = ready.is_ok();
-            if sender.send(ready).is_ok() && works {
-                drop(sender);
+            if report.get_or_init(|| pinned).is_ok() {
                 // Asleep until there is work: a worker that spun now could hold up the start of the next.
                 parker.park();
                 pool.work(index, &parker);
             }
         });
-    engine.threads.push(thread.map_err(|cause| failed(&cause))?);
-    receiver.recv().map_err(|cause| failed(&cause))?
+    match thread {
+        Ok(thread) => engine.threads.push(thread),
+        Err(cause) => bail!(Unavailable, "the worker for CPU {core} did not start: {cause}"),
+    }
+    ready.wait().clone()
 }
 
 /// Takes the page faults of the kernels' stack now rather than in the first slot.

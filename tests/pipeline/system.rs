@@ -165,7 +165,7 @@ fn scheduling_and_running_never_allocate() {
     let engine = Engine::builder().queue(2).build().unwrap();
     // Seeds that are equal modulo 7 have the same grid, so one slot takes them all in turn.
     let scenes = [0, 7, 14, 21].map(|seed| Scene::new(seed, &input_formats()));
-    let mut slot = precode::Slot::builder(8, scenes[0].prbs).first_crb(0).zero_unused(true).build().unwrap();
+    let mut slot = precode::Slot::builder(8, scenes[0].prbs).zero_unused(true).build().unwrap();
     for (scene, format) in scenes.iter().zip([Format::Bfp9, Format::Planar, Format::Ci16, Format::Cbf16]) {
         let (payloads, mut y, own) = (scene.payloads(), scene.junk(format), scene.slot(Backend::best()));
         let count = scene.with_allocations(|all| {
@@ -180,14 +180,10 @@ fn scheduling_and_running_never_allocate() {
     let [a, b, c] = [0, 1, 2].map(Cell::small);
     let count = allocations(|| {
         let tickets = [a, b].map(|cell| cell.submit(&engine).unwrap());
-        assert_error_is_busy(c.submit(&engine).map(drop).map_err(|rejected| rejected.error));
+        assert_eq!(c.submit(&engine).unwrap_err().error.kind(), ErrorKind::Busy);
         drop(tickets.map(Cell::collect));
     });
     assert_eq!(count, 0);
-}
-
-fn assert_error_is_busy(result: precode::Result<()>) {
-    assert_eq!(result.map_err(|error| error.kind()), Err(ErrorKind::Busy));
 }
 
 /// Keeps up to four batches in flight, some shared and some not, and checks the output of every one.
