@@ -3,6 +3,10 @@
 
 #[doc(hidden)]
 pub mod array;
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
+
 pub mod bfp;
 pub mod codebook;
 pub mod csi;

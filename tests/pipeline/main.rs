@@ -1,5 +1,7 @@
 //! Slots, the engine and the fronthaul: what a baseband pipeline relies on.
 
+#[cfg(feature = "io")]
+mod captures;
 mod engine;
 mod model;
 mod scene;
