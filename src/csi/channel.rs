@@ -94,6 +94,10 @@ impl<'a> Channel<'a> {
         self.entries[samples.start * len..samples.end * len].chunks_exact(len)
     }
 
+    pub(super) fn peak(&self) -> f64 {
+        self.peak
+    }
+
     /// One row of ports for each sample and receive antenna.
     pub(super) fn rows(&self) -> impl Iterator<Item = &[Complex64]> {
         self.entries.chunks_exact(self.ports())

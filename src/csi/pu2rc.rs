@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::best::{best_few, first_best};
 use super::receiver::{bits, sinr_of};
+use super::search::word;
 use super::{Channel, Receiver, Size};
 use crate::codebook::Restriction;
 use crate::error::{bail, ensure};
@@ -14,7 +15,7 @@ use crate::{Codebook, Complex64, MAX_LAYERS, Matrix, Result};
 
 /// One column of a parent, as a terminal hears it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Beam {
+pub struct ReportedBeam {
     /// The column.
     pub layer: usize,
     /// Its linear effective SINR behind an MMSE receiver, with all columns active.
@@ -29,7 +30,7 @@ pub struct BeamReport {
     /// The parent.
     pub pmi: u64,
     /// The preferred columns, best first.
-    pub beams: Vec<Beam>,
+    pub beams: Vec<ReportedBeam>,
 }
 
 impl BeamReport {
@@ -52,8 +53,8 @@ impl BeamReport {
         Size::of(codebook, &[rank], channel.receive_antennas())?.admit(channel.samples(), 1)?;
 
         let mut receiver = Receiver::default();
-        let mut hear = |pmi| -> Result<Vec<Beam>> {
-            receiver.set_precoder(codebook.word(rank, pmi)?.as_slice(), rank, whitening);
+        let mut hear = |pmi| -> Result<Vec<ReportedBeam>> {
+            receiver.set_precoder(word(codebook, rank, pmi)?.as_slice(), rank, whitening);
             Ok(best_beams(&mut receiver, channel, rank, beams))
         };
         let parents = restriction.subset(rank)?;
@@ -63,21 +64,21 @@ impl BeamReport {
     }
 }
 
-fn best_beams(receiver: &mut Receiver, channel: &Channel, rank: usize, count: usize) -> Vec<Beam> {
+fn best_beams(receiver: &mut Receiver, channel: &Channel, rank: usize, count: usize) -> Vec<ReportedBeam> {
     let mut sums = vec![0.0; rank];
     for matrix in channel.matrices(0..channel.samples()) {
         sums.iter_mut().zip(receiver.sinr(matrix)).for_each(|(sum, &sinr)| *sum += bits(sinr));
     }
     let sinr: Vec<f64> = sums.iter().map(|sum| sinr_of(sum / channel.samples() as f64)).collect();
-    best_few(&sinr, count).into_iter().map(|layer| Beam { layer, sinr: sinr[layer] }).collect()
+    best_few(&sinr, count).into_iter().map(|layer| ReportedBeam { layer, sinr: sinr[layer] }).collect()
 }
 
 /// Which terminal each column of a parent serves.
 ///
 /// ```
-/// use precode::csi::{Beam, BeamReport, Schedule};
+/// use precode::csi::{ReportedBeam, BeamReport, Schedule};
 ///
-/// let report = |pmi, layer, sinr| BeamReport { rank: 2, pmi, beams: vec![Beam { layer, sinr }] };
+/// let report = |pmi, layer, sinr| BeamReport { rank: 2, pmi, beams: vec![ReportedBeam { layer, sinr }] };
 /// let schedule = Schedule::pu2rc(&[report(0, 0, 15.0), report(1, 1, 7.0), report(1, 0, 3.0)])?.unwrap();
 /// assert_eq!((schedule.pmi, schedule.terminals), (1, vec![Some(2), Some(1)]));
 /// # Ok::<(), precode::Error>(())
@@ -135,7 +136,7 @@ impl Schedule {
 fn check(report: &BeamReport, rank: usize) -> Result<()> {
     ensure!(report.rank == rank, Invalid, "its rank is {}, but that of report 0 is {rank}", report.rank);
     ensure!(!report.beams.is_empty(), Invalid, "it names no beam");
-    for &Beam { layer, sinr } in &report.beams {
+    for &ReportedBeam { layer, sinr } in &report.beams {
         ensure!(layer < rank, Invalid, "column {layer} is outside a parent of {rank} columns");
         ensure!(
             sinr >= 0.0 && sinr.is_finite(),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::channel::MAX_RECEIVE_ANTENNAS;
+use super::screen::Screen;
 use super::search::{Group, Link};
 use super::{Channel, CqiMapping, Metric, Receiver, Report, Size};
 use crate::codebook::Restriction;
@@ -35,6 +36,7 @@ pub struct Selector {
     ranks: Vec<usize>,
     size: Size,
     groups: Vec<Group>,
+    screen: Option<Screen>,
 }
 
 /// The options of a [`Selector`].
@@ -81,7 +83,8 @@ impl Selector {
     /// A zero channel gives the first allowed word of the lowest rank, rate 0 and CQI 0.
     pub fn select(&self, channel: &Channel, noise_var: f64) -> Result<Report> {
         let mut link = self.link(channel, noise_var)?;
-        let (rank, pmis) = link.search(&self.groups)?;
+        let brackets = self.screen.as_ref().and_then(|screen| screen.run(&link));
+        let (rank, pmis) = link.search(&self.groups, brackets.as_ref())?;
         Report::measure(&mut link, rank, &pmis, &self.options.cqi, |link, pmi| link.set_word(rank, pmi))
     }
 
@@ -151,14 +154,17 @@ impl SelectorBuilder {
     /// Checks the options and prepares the words.
     pub fn build(self) -> Result<Selector> {
         let (ranks, size) = self.check()?;
-        let groups = Group::list(&self.restriction, &ranks)?;
+        let (codebook, mut groups) = (self.restriction.codebook(), Group::list(&self.restriction, &ranks)?);
         ensure!(
             !groups.is_empty(),
             Invalid,
-            "the restriction leaves no word of {} at ranks {ranks:?}",
-            self.restriction.codebook()
+            "the restriction leaves no word of {codebook} at ranks {ranks:?}"
         );
-        Ok(Selector { options: self, ranks, size, groups })
+        let screen = match self.backend {
+            Backend::Scalar => None,
+            backend => Some(Screen::new(codebook, &mut groups, backend)?),
+        };
+        Ok(Selector { options: self, ranks, size, groups, screen })
     }
 
     /// Builds and searches once. Bad input is refused before any word is prepared.
