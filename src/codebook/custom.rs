@@ -1,10 +1,10 @@
 //! Codebooks that store their words: a caller's own, and the small printed tables.
 
 use super::Codebook;
-use super::family::{Family, MAX_PORTS, MAX_RANK, Word};
+use super::family::{Family, Word};
 use super::space::{Space, Tuple};
 use crate::error::{bail, ensure};
-use crate::{Matrix, Result};
+use crate::{MAX_LAYERS, MAX_PORTS, Matrix, Result};
 
 /// What a codebook without a spec string displays as.
 pub(super) const CUSTOM: &str = "custom";
@@ -13,7 +13,7 @@ pub(super) const CUSTOM: &str = "custom";
 pub(super) struct WordList {
     ports: usize,
     index_name: &'static str,
-    by_rank: [Vec<Matrix>; MAX_RANK],
+    by_rank: [Vec<Matrix>; MAX_LAYERS],
 }
 
 impl WordList {
@@ -41,8 +41,8 @@ impl WordList {
 /// Checks that a word has a size that a codebook can hold.
 pub(super) fn check_shape(ports: usize, rank: usize) -> Result<()> {
     ensure!(ports > 0 && rank > 0, Shape, "a {ports} x {rank} matrix is empty");
-    if ports > MAX_PORTS || rank > MAX_RANK {
-        bail!(Limit, "{ports} ports and {rank} layers are past the limits of {MAX_PORTS} and {MAX_RANK}");
+    if ports > MAX_PORTS || rank > MAX_LAYERS {
+        bail!(Limit, "{ports} ports and {rank} layers are past the limits of {MAX_PORTS} and {MAX_LAYERS}");
     }
     ensure!(rank <= ports, Shape, "{rank} layers need more than {ports} ports; a word has one row per port");
     Ok(())
@@ -67,7 +67,7 @@ impl Family for WordList {
 struct Groups {
     words: WordList,
     /// For each rank, where each group starts among its words, and where the last one ends.
-    bounds: [Vec<usize>; MAX_RANK],
+    bounds: [Vec<usize>; MAX_LAYERS],
 }
 
 impl Family for Groups {
@@ -119,7 +119,7 @@ impl Codebook {
             words.extend(group);
         }
         let words = WordList::new("pmi", words)?;
-        let mut bounds: [Vec<usize>; MAX_RANK] = std::array::from_fn(|_| vec![0]);
+        let mut bounds: [Vec<usize>; MAX_LAYERS] = std::array::from_fn(|_| vec![0]);
         for (rank, size) in shapes {
             let bounds = &mut bounds[rank - 1];
             bounds.push(bounds[bounds.len() - 1] + size);

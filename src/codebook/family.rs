@@ -6,9 +6,6 @@ use super::wire::Wire;
 use super::{Bits, Index};
 use crate::{Complex64, Matrix, Result};
 
-pub(super) const MAX_PORTS: usize = 64;
-pub(super) const MAX_RANK: usize = 16;
-
 /// A codebook whose words can be numbered.
 ///
 /// [`Codebook`](super::Codebook) checks every argument, so `rank` is always one that has a space and `index`

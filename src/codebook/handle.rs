@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Index;
-use super::family::{Family, MAX_RANK, ReportFamily, Word};
+use super::family::{Family, ReportFamily, Word};
 use super::space::Space;
 use super::spec::{joined, unknown};
 use crate::error::bail;
-use crate::{Complex64, Error, ErrorKind, Matrix, Result};
+use crate::{Complex64, Error, ErrorKind, MAX_LAYERS, Matrix, Result};
 
 /// A set of precoding matrices, the *words*, for one number of ports and one or more ranks.
 ///
@@ -44,7 +44,7 @@ enum Kind {
 impl Codebook {
     pub(super) fn enumerable(spec: String, family: impl Family + 'static) -> Self {
         let ports = family.ports();
-        let spaces = (1..=ports.min(MAX_RANK)).map(|rank| family.space(rank)).collect();
+        let spaces = (1..=ports.min(MAX_LAYERS)).map(|rank| family.space(rank)).collect();
         Self { spec: spec.into(), ports, kind: Arc::new(Kind::Enumerable(Box::new(family), spaces)) }
     }
 
@@ -65,7 +65,7 @@ impl Codebook {
 
     /// The ranks that have words, in ascending order. There is at least one.
     pub fn ranks(&self) -> impl DoubleEndedIterator<Item = usize> + Clone + '_ {
-        (1..=MAX_RANK).filter(|&rank| self.has_rank(rank))
+        (1..=MAX_LAYERS).filter(|&rank| self.has_rank(rank))
     }
 
     pub(super) fn has_rank(&self, rank: usize) -> bool {

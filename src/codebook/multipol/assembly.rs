@@ -2,14 +2,14 @@
 
 use crate::codebook::Codebook;
 use crate::codebook::custom::{CUSTOM, check_shape};
-use crate::codebook::family::{Family, MAX_PORTS, Word};
+use crate::codebook::family::{Family, Word};
 use crate::codebook::parts::combinations::{binomial, lexicographic_subset};
 use crate::codebook::parts::phase::cis;
 use crate::codebook::parts::unitary::normalized;
 use crate::codebook::space::{Space, Tuple};
 use crate::codebook::spec::{Keys, Value, in_range, list_in_range, permutation, unknown};
 use crate::error::{bail, ensure};
-use crate::{Complex64, Matrix, Result};
+use crate::{Complex64, MAX_PORTS, Matrix, Result};
 
 const MAX_PARENTS: usize = 1 << 31;
 

@@ -4,11 +4,10 @@ use super::Layout;
 use super::forms::Closed;
 use crate::codebook::Codebook;
 use crate::codebook::custom::{CUSTOM, check_shape};
-use crate::codebook::family::MAX_PORTS;
 use crate::codebook::parts::unitary::normalized;
 use crate::codebook::spec::in_range;
 use crate::error::{bail, ensure};
-use crate::{Complex64, Matrix, Result};
+use crate::{Complex64, MAX_PORTS, Matrix, Result};
 
 /// The most entries, 256 MB of them, that [`block`] and [`from_blocks`] will work out and store.
 const MAX_ENTRIES: usize = 1 << 24;
