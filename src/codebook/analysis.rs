@@ -102,8 +102,10 @@ impl Summary {
     /// Examines one rank of an enumerable codebook.
     pub fn new(codebook: &Codebook, rank: usize) -> Result<Self> {
         let (count, ports) = (codebook.count(rank)?, codebook.ports());
-        let affordable = (2 * BUDGET / (ports.max(4) * rank * rank)).isqrt();
-        let words = sample(count, affordable as u64).map(|pmi| codebook.word(rank, pmi));
+        let affordable = (2 * BUDGET / (ports.max(4) * rank * rank)).isqrt() as u64;
+        // An exact answer is worth the whole budget, and an estimate a sixteenth of it.
+        let examined = if count <= affordable { count } else { affordable / 4 };
+        let words = sample(count, examined).map(|pmi| codebook.word(rank, pmi));
         let words = words.collect::<Result<Vec<_>>>()?;
         let powers =
             |port| words.iter().map(move |w| w.row(port).iter().map(Complex64::norm_sqr).sum::<f64>());
@@ -120,9 +122,9 @@ impl Summary {
     }
 }
 
-/// One pmi from each of `most` equal stretches, which is every pmi if there are no more than that.
-fn sample(count: u64, most: u64) -> impl Iterator<Item = u64> {
-    let (taken, mut rng) = (most.min(count), ChaCha8Rng::seed_from_u64(0));
+/// One pmi from each of `taken` equal stretches, which is every pmi if `taken` is the count.
+fn sample(count: u64, taken: u64) -> impl Iterator<Item = u64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
     let edge = move |n: u64| (u128::from(count) * u128::from(n) / u128::from(taken)) as u64;
     (0..taken).map(move |n| rng.random_range(edge(n)..edge(n + 1)))
 }
