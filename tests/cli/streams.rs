@@ -113,6 +113,7 @@ fn recordings_that_cannot_be_read_are_refused() {
         ("core:num_channels", json!(2), "24 bytes"),
         ("core:num_channels", json!(1e15), "limits"),
         ("core:num_channels", json!(1.5), "1.5"),
+        ("core:num_channels", json!(null), "null"),
         ("core:metadata_only", json!(true), "no samples"),
         ("core:dataset", json!("../x.raw"), "directory"),
         ("core:trailing_bytes", json!(u64::MAX), "trailing"),

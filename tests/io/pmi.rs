@@ -63,6 +63,7 @@ fn mistakes_are_named_with_their_line() {
     assert_refused(read("i11,i2\n0,3,1\n"), &["line 2", "column 3"]);
     assert_refused(read("i11,I11\n3,1\n"), &["line 1", "twice"]);
     assert_refused(read("3,1\ni11,i2\n3,1\n"), &["line 1", "header"]);
+    assert_refused(read("i11,i2\n#N/A,1\n"), &["line 2", "#N/A"]);
     assert_refused(read(" \n"), &["empty"]);
     assert_refused(read(format!("i2\n{}", "1\n".repeat(1 << 18))), &["limit"]);
 }

@@ -79,8 +79,7 @@ impl Table<'_> {
         ensure!(lines.len() <= MAX_LINES, Limit, "the table is past the limit of {MAX_LINES} lines");
         let (at, mut header) = self.find_header(&lines)?;
         // A title may be an index name, and joined tables repeat their header.
-        let is_row =
-            |line: &&Line| !line.1.trim_start().starts_with('#') && !line.1.eq_ignore_ascii_case(lines[at].1);
+        let is_row = |line: &&Line| !is_comment(line.1) && !line.1.eq_ignore_ascii_case(lines[at].1);
         let rows: Vec<&Line> = lines[at + 1..].iter().filter(is_row).collect();
         let values = rows.len() * header.columns.len();
         ensure!(values <= MAX_VALUES, Limit, "{values} cells are past the limit of {MAX_VALUES}");
@@ -171,6 +170,14 @@ impl Table<'_> {
             false => self.codebook.word_at(self.rank, &index).map(|_| index),
         }
     }
+}
+
+/// A spreadsheet's error value also starts with `#`, and its row must not vanish.
+fn is_comment(line: &str) -> bool {
+    let errors = ["N/A", "REF!", "DIV/0!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+    line.trim_start()
+        .strip_prefix('#')
+        .is_some_and(|text| !errors.iter().any(|error| text.starts_with(error)))
 }
 
 /// Whether each row starts with an extra cell that counts from 0: the index of pandas, where spaces hide its blank name.

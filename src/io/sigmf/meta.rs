@@ -40,8 +40,12 @@ pub(in crate::io) struct Meta {
 
 impl Meta {
     pub fn read(reader: impl Read) -> Result<Self> {
-        let mut json: Value = serde_json::from_str(&read_text(reader)?)
-            .map_err(|error| Error::new(ErrorKind::File, format!("the metadata is not JSON: {error}")))?;
+        let text = read_text(reader)?;
+        // The second byte of a Shift JIS or GBK character can be a backslash.
+        let hint = if text.is_ascii() { "" } else { "; if it is in a legacy code page, save it as UTF-8" };
+        let mut json: Value = serde_json::from_str(&text).map_err(|error| {
+            Error::new(ErrorKind::File, format!("the metadata is not JSON: {error}{hint}"))
+        })?;
         let mut take = |key: &str| json.get_mut(key).map(Value::take).unwrap_or_default();
         let Value::Object(global) = take("global") else {
             bail!(File, "the metadata has no \"global\" object")
@@ -77,12 +81,12 @@ impl Meta {
                 "core:dataset must be a file name without a directory, not \"{name:.60}\""
             );
         }
-        let mut margins = [0, count(field("core:trailing_bytes"), "core:trailing_bytes")?.unwrap_or(0)];
+        let mut margins = [0, count(global.get("core:trailing_bytes"), "core:trailing_bytes")?.unwrap_or(0)];
         for (n, capture) in captures.iter_mut().enumerate() {
             let header =
                 capture.as_object_mut().and_then(|capture| capture.shift_remove("core:header_bytes"));
-            if let Some(bytes @ 1..) = count(&header.unwrap_or_default(), "core:header_bytes")? {
-                let start = count(&capture["core:sample_start"], "core:sample_start")?.unwrap_or(0);
+            if let Some(bytes @ 1..) = count(header.as_ref(), "core:header_bytes")? {
+                let start = count(capture.get("core:sample_start"), "core:sample_start")?.unwrap_or(0);
                 ensure!(
                     n == 0 && start == 0,
                     File,
@@ -91,8 +95,9 @@ impl Meta {
                 margins[0] = bytes;
             }
         }
-        let size =
-            |key| Ok::<_, Error>(count(field(key), key)?.map(|n| usize::try_from(n).unwrap_or(usize::MAX)));
+        let size = |key| {
+            Ok::<_, Error>(count(global.get(key), key)?.map(|n| usize::try_from(n).unwrap_or(usize::MAX)))
+        };
         Ok(Self {
             dtype: parse_datatype(datatype)?,
             channels: size("core:num_channels")?.unwrap_or(1),
@@ -164,15 +169,11 @@ fn list(value: Value, key: &str) -> Result<Vec<Value>> {
 }
 
 /// A whole number, which some writers give a decimal point.
-fn count(value: &Value, key: &str) -> Result<Option<u64>> {
+fn count(value: Option<&Value>, key: &str) -> Result<Option<u64>> {
+    let Some(value) = value else { return Ok(None) };
     let whole =
         value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0).map(|number| number as u64);
-    ensure!(
-        whole.is_some() || value.is_null(),
-        File,
-        "{key} must be a whole number, not {:.40}",
-        value.to_string()
-    );
+    ensure!(whole.is_some(), File, "{key} must be a whole number, not {:.40}", value.to_string());
     Ok(value.as_u64().or(whole))
 }
 
