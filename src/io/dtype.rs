@@ -80,7 +80,7 @@ impl Dtype {
         let centre = if self.kind == Kind::Unsigned { 1.0 } else { 0.0 };
         let mut converted = Vec::with_capacity(bytes.len() / self.size() * native.size());
         for element in bytes.chunks_exact(self.size()) {
-            let mut parts = [0.0; 2];
+            let mut parts = [0.0f32; 2];
             for (part, stored) in parts.iter_mut().zip(element.chunks_exact(self.width)) {
                 let wide = self.number(stored) * unit - centre;
                 *part = wide as f32;
@@ -90,7 +90,10 @@ impl Dtype {
                     "the sample {wide:e} is too large for f32"
                 );
             }
-            converted.extend_from_slice(&bytemuck::bytes_of(&parts)[..native.size()]);
+            converted.extend(parts[0].to_ne_bytes());
+            if native.complex {
+                converted.extend(parts[1].to_ne_bytes());
+            }
         }
         *bytes = converted;
         Ok(())
@@ -104,7 +107,12 @@ impl Dtype {
     /// The face value of one number.
     fn number(self, bytes: &[u8]) -> f64 {
         let push = |high: u64, &byte: &u8| high << 8 | u64::from(byte);
-        let bits = if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
+        let bits = match (<[u8; 8]>::try_from(bytes), self.big_endian) {
+            // NumPy's default types deserve a single load.
+            (Ok(whole), false) => u64::from_le_bytes(whole),
+            (_, false) => bytes.iter().rfold(0, push),
+            (_, true) => bytes.iter().fold(0, push),
+        };
         let spare = 64 - 8 * self.width;
         match (self.kind, self.width) {
             (Kind::Unsigned, _) => bits as f64,

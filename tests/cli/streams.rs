@@ -114,6 +114,7 @@ fn recordings_that_cannot_be_read_are_refused() {
         ("core:num_channels", json!(1e15), "limits"),
         ("core:num_channels", json!(1.5), "1.5"),
         ("core:num_channels", json!(null), "null"),
+        ("many:values", json!(vec![0; 1 << 20]), "limit"),
         ("core:metadata_only", json!(true), "no samples"),
         ("core:dataset", json!("../x.raw"), "directory"),
         ("core:trailing_bytes", json!(u64::MAX), "trailing"),

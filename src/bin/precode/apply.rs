@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, ValueHint};
-use precode::array::Matrices;
+use precode::array::{Matrices, WeightShape};
 use precode::codebook::Index;
 use precode::io::stream::{Container, Hints, Job, Source};
 use precode::{Backend, Engine, Error, ErrorKind, Format, PRB, Prg, Result, io};
@@ -164,7 +164,7 @@ impl Args {
 
     fn matrices(&self, layers: usize) -> Result<Matrices> {
         if let Some(path) = &self.weights {
-            let array = io::read_npy(path)?;
+            let array = io::read_npy_if(path, |shape| WeightShape::new(shape, layers).map(drop))?;
             return Matrices::dense(&array.shape, array.values, layers)
                 .map_err(|error| error.context(path.display()));
         }

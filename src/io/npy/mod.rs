@@ -36,11 +36,17 @@ pub struct Array {
 /// # Ok::<(), precode::Error>(())
 /// ```
 pub fn read_npy(path: impl AsRef<Path>) -> Result<Array> {
-    let path = path.as_ref();
+    read_npy_if(path.as_ref(), |_| Ok(()))
+}
+
+/// As [`read_npy`], once `check` has passed the shape, so that a large file of the wrong shape is refused at once.
+#[doc(hidden)]
+pub fn read_npy_if(path: &Path, check: impl FnOnce(&[usize]) -> Result<()>) -> Result<Array> {
     in_file(path, || {
         let mut data = Data::open(path)?;
         let header = Header::read(&mut data)?;
         data.remaining().map_or(Ok(()), |present| header.check_length(present))?;
+        check(&header.shape)?;
         read_values(header, data)
     })
 }

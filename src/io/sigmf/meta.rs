@@ -13,6 +13,9 @@ use crate::{Error, ErrorKind, Format, Result};
 const EXTENSION: &str = "precode";
 const SUBCARRIERS: &str = "precode:subcarriers";
 
+/// A value in memory takes hundreds of bytes, however few it takes in the file.
+const MAX_VALUES: usize = 1 << 20;
+
 /// Global keys that describe the old data file, and are untrue of a new one.
 const STALE: [&str; 8] = [
     "core:sha512",
@@ -41,6 +44,12 @@ pub(in crate::io) struct Meta {
 impl Meta {
     pub fn read(reader: impl Read) -> Result<Self> {
         let text = read_text(reader)?;
+        let values = text.matches([',', '[', '{']).count();
+        ensure!(
+            values <= MAX_VALUES,
+            Limit,
+            "the metadata has about {values} values, past the limit of {MAX_VALUES}"
+        );
         // The second byte of a Shift JIS or GBK character can be a backslash.
         let hint = if text.is_ascii() { "" } else { "; if it is in a legacy code page, save it as UTF-8" };
         let mut json: Value = serde_json::from_str(&text).map_err(|error| {
