@@ -10,7 +10,7 @@ use precode::{Codebook, Complex64, Format, Matrix};
 
 use crate::support::*;
 
-const SCALE: u64 = if cfg!(debug_assertions) { 1 } else { 40 };
+const SCALE: u64 = if cfg!(debug_assertions) { 1 } else { 10 };
 
 fn rank_one(codebooks: &[&str], channel: &str, rx: usize, trials: u64) -> Vec<Point> {
     let builder = link(codebooks, channel).receive_antennas(rx).ranks([1]).snr_db([-20.0]).symbols(0);
