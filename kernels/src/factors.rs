@@ -2,50 +2,92 @@
 
 use num_complex::Complex32;
 
-use crate::MAX_LAYERS;
+use crate::{Column, MAX_LAYERS};
 
 /// Cheaper ways to apply a matrix. The default knows of none, which means dense.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Factors<'a> {
-    /// For float formats, `networks` and `blocks` together give every port.
-    pub networks: &'a [Network],
+    /// For float formats, `groups` and `blocks` together give every port.
+    pub groups: &'a [Group],
+    /// Those of each group in turn.
+    pub butterflies: &'a [Butterfly],
     /// At most [`Block::MAX`].
     pub blocks: &'a [Block],
     /// For integer formats, `pairs` give every port.
     pub pairs: &'a [Pair],
 }
 
-/// A radix-2 butterfly network, the shape of a small FFT with free twiddles.
+/// Ports that are computed from the same few *signals*, two at a time.
 ///
-/// Stage by stage, butterfly `k` turns its two [`wires`](Self::wires) `(a, b)` into `(a + t b, a - t b)`. Each wire
-/// is then scaled and becomes a port. This covers DFT beams with their phase ramps and co-phases, Householder
-/// reflections of unit-modulus vectors, and Kronecker products of these.
+/// This is the first and the last stage of an FFT, around a small dense product. It is what DFT beams, co-phased
+/// polarisations, Householder reflections of unit-modulus vectors and their Kronecker products have in common.
 #[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub struct Network {
-    /// `t`, by stage and then by butterfly. Zero leaves out a wire that carries no layer.
-    pub twiddles: [Complex32; 12],
-    /// The last factor of each wire.
-    pub scales: [Complex32; 8],
-    /// The layer that each wire starts as.
+pub struct Group {
+    /// How many signals there are, and how they are made.
+    pub shape: Shape,
+    /// The layer of each signal. When folded, entry `4 + i` is the layer that is folded into signal `i`.
     pub layers: [u8; 8],
-    /// The port that each wire ends as, or [`UNUSED`](Self::UNUSED).
-    pub ports: [u8; 8],
-    /// The wires: 4 or 8.
-    pub size: u8,
+    /// The butterflies on the signals, and when folded, those on the differences.
+    pub counts: [u8; 2],
 }
 
-impl Network {
-    /// A wire that ends as no port.
-    pub const UNUSED: u8 = u8::MAX;
-
-    /// The wires of a butterfly. The first stage pairs the two halves, the next each half's halves, and so on.
-    #[inline(always)]
-    pub const fn wires(size: usize, stage: usize, k: usize) -> (usize, usize) {
-        let span = size >> (stage + 1);
-        let a = k / span * 2 * span + k % span;
-        (a, a + span)
+impl Group {
+    pub(crate) fn len(&self) -> usize {
+        usize::from(self.counts[0]) + usize::from(self.counts[1])
     }
+}
+
+/// In [`Group::layers`]: nothing is folded into this signal.
+pub const ABSENT: u8 = u8::MAX;
+
+/// The signals of a [`Group`]. Each shape is a kernel, which keeps them in registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Two layers and two more.
+    TwoTwo,
+    /// Three layers and one more.
+    ThreeOne,
+    /// Four layers and four more.
+    FourFour,
+    /// Two and two sums of two layers; then the same with their differences.
+    Folded,
+}
+
+impl Shape {
+    /// The signals of a butterfly's `a`, and those of its `b`, which follow them.
+    pub const fn signals(self) -> [usize; 2] {
+        match self {
+            Self::TwoTwo | Self::Folded => [2, 2],
+            Self::ThreeOne => [3, 1],
+            Self::FourFour => [4, 4],
+        }
+    }
+}
+
+/// Two ports from two weighted sums of signals: `a + b`, and `factor (a - b)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Butterfly {
+    /// One lane for each signal.
+    pub weights: Column,
+    /// Used only with [`Turn::Any`].
+    pub factor: Complex32,
+    /// They are the same with [`Turn::Alone`].
+    pub ports: [u8; 2],
+    /// What `factor` is.
+    pub turn: Turn,
+}
+
+/// The factor of a [`Butterfly`]'s second port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// 1.
+    None,
+    /// `j`.
+    Quarter,
+    /// Any other, which takes a multiply.
+    Any,
+    /// There is no second port.
+    Alone,
 }
 
 /// Rows that are zero outside some layers, and dense within them.
@@ -60,6 +102,11 @@ pub struct Block {
 impl Block {
     /// The most blocks in one matrix.
     pub const MAX: usize = 16;
+
+    /// The same, naming no row outside the matrix.
+    pub(crate) fn within(self, ports: usize, layers: usize) -> Self {
+        Self { ports: self.ports & u64::MAX >> (64 - ports), layers: self.layers & u16::MAX >> (16 - layers) }
+    }
 }
 
 /// Two rows that share products. With `a` the first row's sum over the `same` layers and `b` that over the
@@ -81,6 +128,15 @@ pub struct Pair {
     pub turned: bool,
 }
 
+impl Pair {
+    /// The same, naming no row outside the matrix and no more layers than it holds.
+    #[inline(always)]
+    pub(crate) fn within(&self, ports: usize, layers: usize) -> Self {
+        assert!(usize::from(self.same) + usize::from(self.opposite) + usize::from(self.own) <= MAX_LAYERS);
+        Self { ports: below(self.ports, ports), layers: below(self.layers, layers), ..*self }
+    }
+}
+
 /// The positions of the set bits, lowest first.
 pub fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     core::iter::from_fn(move || {
@@ -90,37 +146,16 @@ pub fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-/// The largest byte, without an early exit, so that it is vectorised.
-fn largest(bytes: impl IntoIterator<Item = u8>) -> usize {
-    bytes.into_iter().fold(0, u8::max).into()
+/// Row numbers, forced below `count`. The kernels index with these unchecked, and clamping is cheaper than a test.
+#[inline(always)]
+pub(crate) fn below<const N: usize>(mut rows: [u8; N], count: usize) -> [u8; N] {
+    rows.iter_mut().for_each(|row| *row = (*row).min((count - 1) as u8));
+    rows
 }
 
 impl Factors<'_> {
-    /// Whether the forms that the arithmetic uses write every port and name no row outside the matrix.
-    pub(crate) fn fit(&self, ports: usize, layers: usize, integer: bool) -> bool {
-        let bit = |port: u8| 1u128 << port.min(127);
-        let (mut written, mut inside) = (0, true);
-        if integer {
-            for pair in self.pairs {
-                let count = usize::from(pair.same) + usize::from(pair.opposite) + usize::from(pair.own);
-                inside &= count <= layers && largest(pair.layers) < layers;
-                written |= bit(pair.ports[0]) | bit(pair.ports[1]);
-            }
-        } else {
-            for network in self.networks {
-                inside &= matches!(network.size, 4 | 8) && largest(network.layers) < layers;
-                let wires = network.ports.iter().take(network.size.into());
-                written = wires
-                    .filter(|&&port| port != Network::UNUSED)
-                    .fold(written, |all, &port| all | bit(port));
-            }
-            for block in self.blocks {
-                inside &= u32::from(block.layers) >> layers == 0;
-                written |= u128::from(block.ports);
-            }
-        }
-        let none =
-            if integer { self.pairs.is_empty() } else { self.networks.is_empty() && self.blocks.is_empty() };
-        none || inside && written == (1 << ports) - 1
+    /// Whether float formats have only the dense product.
+    pub(crate) fn is_dense(&self) -> bool {
+        self.groups.is_empty() && self.blocks.is_empty()
     }
 }

@@ -63,7 +63,14 @@ pub(crate) fn quantise(
 ) -> Rounded {
     let mut shift = 15;
     loop {
-        let rounded = round_to(job, columns, shift, &mut keep);
+        #[allow(clippy::redundant_closure, reason = "a call through `&mut keep` is not inlined")]
+        let rounded = round_to(
+            job,
+            columns,
+            shift,
+            #[inline(always)]
+            |i, column| keep(i, column),
+        );
         if rounded.fits() || shift == job.least_shift {
             return rounded;
         }

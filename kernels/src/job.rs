@@ -60,9 +60,7 @@ impl Job<'_, '_> {
             ));
         }
         let Self { ports, layers, .. } = *self;
-        if word.columns.len() != Column::count(ports, layers)
-            || !word.factors.fit(ports, layers, self.integer)
-        {
+        if word.columns.len() != Column::count(ports, layers) {
             return Err(Error::shape("a matrix is not one of {} ports and {} layers", [ports, layers]));
         }
         Ok((word, end))

@@ -27,7 +27,7 @@ pub use name::UnknownName;
 #[doc(hidden)]
 pub use {
     error::{Error, Fault},
-    factors::{Block, Factors, Network, Pair, members},
+    factors::{ABSENT, Block, Butterfly, Factors, Group, Pair, Shape, Turn, members},
     format::bfp::{compress, decompress},
     job::{Area, Words, check, precode},
     lanes::{Lanes, Task, run_task},

@@ -16,7 +16,7 @@ pub(crate) fn precode(job: &mut Job<'_, '_>, words: &mut dyn Words) -> Result<bo
         clipped |= if job.integer {
             let shift = fixed::quantise(job, word.columns, |i, column| rounded[i] = *column).shift;
             let word = Word { columns: &rounded, factors: Factors::default() };
-            apply(job, start..end, |port, x| integer_row(&word, layers, port, x.iter().copied(), shift))
+            apply(job, start..end, |port, x| integer_row(&word, port, x, shift))
         } else {
             apply(job, start..end, |port, x| {
                 let weights = (0..layers).map(|layer| word.entry(layers, port, layer) * scales[layer]);
@@ -39,16 +39,10 @@ fn product(w: Complex32, x: Complex32) -> Complex32 {
 
 /// One port from whole weights and samples: the exact sum, plus half a step, shifted right. Saturation is left
 /// to the output format.
-pub(crate) fn integer_row(
-    word: &Word<'_>,
-    layers: usize,
-    port: usize,
-    x: impl Iterator<Item = Complex32>,
-    shift: u32,
-) -> Complex32 {
+pub(crate) fn integer_row(word: &Word<'_>, port: usize, x: &[Complex32], shift: u32) -> Complex32 {
     let whole = |re: f64, im: f64| Complex::new(i128::from(re as i64), i128::from(im as i64));
-    let half = (1 << shift) >> 1;
-    let sum = x.enumerate().fold(Complex::new(half, half), |sum, (layer, x)| {
+    let (half, layers) = ((1 << shift) >> 1, x.len());
+    let sum = x.iter().enumerate().fold(Complex::new(half, half), |sum, (layer, x)| {
         let w = word.entry(layers, port, layer);
         sum + whole(w.re, w.im) * whole(x.re.into(), x.im.into())
     });

@@ -27,17 +27,16 @@ impl Column {
 
     /// Lays out a matrix: the layers of ports 0 to 7, then those of ports 8 to 15, and so on.
     #[inline]
-    pub fn fill(
+    pub fn fill<R: Iterator<Item = Complex64>>(
         columns: &mut [Self],
         ports: usize,
         layers: usize,
-        entry: impl Fn(usize, usize) -> Complex64,
+        row: impl Fn(usize) -> R,
     ) {
-        for (first, columns) in (0..ports).step_by(Self::PORTS).zip(columns.chunks_mut(layers)) {
-            for lane in 0..Self::PORTS.min(ports - first) {
-                for (layer, column) in columns.iter_mut().enumerate() {
-                    Complex64 { re: column.re[lane], im: column.im[lane] } = entry(first + lane, layer);
-                }
+        for port in 0..ports {
+            let (columns, lane) = (&mut columns[port / Self::PORTS * layers..][..layers], port % Self::PORTS);
+            for (column, w) in columns.iter_mut().zip(row(port)) {
+                (column.re[lane], column.im[lane]) = (w.re, w.im);
             }
         }
     }

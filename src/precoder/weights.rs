@@ -40,6 +40,8 @@ mod sealed {
     pub trait Sealed: Copy {
         fn values(values: &[Self]) -> Values<'_>;
         fn widen(self) -> Complex64;
+        /// Whether both parts are numbers of at most this size.
+        fn fits(self, largest: f64) -> bool;
     }
 }
 
@@ -49,7 +51,7 @@ use sealed::{Sealed, Values};
 pub trait Weight: Sealed {}
 
 macro_rules! weight {
-    ($part:ty, $variant:ident, $unit:expr) => {
+    ($part:ty, $variant:ident, $unit:expr, $float:ty) => {
         impl Weight for Complex<$part> {}
 
         impl Sealed for Complex<$part> {
@@ -60,13 +62,18 @@ macro_rules! weight {
             fn widen(self) -> Complex64 {
                 Complex64::new(self.re.into(), self.im.into()) * $unit
             }
+
+            fn fits(self, largest: f64) -> bool {
+                let largest = (largest / $unit).min(<$float>::MAX.into()) as $float;
+                (<$float>::from(self.re).abs() <= largest) & (<$float>::from(self.im).abs() <= largest)
+            }
         }
     };
 }
 
-weight!(f32, F32, 1.0);
-weight!(f64, F64, 1.0);
-weight!(i16, Q15, 1.0 / 32768.0);
+weight!(f32, F32, 1.0, f32);
+weight!(f64, F64, 1.0, f64);
+weight!(i16, Q15, 1.0 / 32768.0, f32);
 
 macro_rules! with_slice {
     ($values:expr, $slice:ident => $body:expr) => {
@@ -156,8 +163,7 @@ impl<'a> Weights<'a> {
             Source::Dense(values, strides) => {
                 let strides = demand.strides(strides);
                 with_slice!(values, values => {
-                    let matrix = &values[prg * strides[0]..];
-                    Column::fill(columns, ports, layers, |p, l| matrix[p * strides[1] + l * strides[2]].widen());
+                    gather(&values[prg * strides[0]..], strides, ports, layers, columns);
                 });
                 Word { columns, factors: Factors::default() }
             }
@@ -234,11 +240,10 @@ fn find_larger<T: Weight>(
     largest: f64,
 ) -> Option<(Complex64, [usize; 3])> {
     let Demand { ports, layers, .. } = *demand;
-    let fits = |w: Complex64| (w.re.abs() <= largest) & (w.im.abs() <= largest);
     if strides[0] == ports * layers && (strides[1..] == [layers, 1] || strides[1..] == [1, ports]) {
         // Without an early exit this loop is vectorised, and it is all that good weights pay.
         let used = &values[demand.used.start * strides[0]..demand.used.end * strides[0]];
-        if used.iter().fold(true, |all, w| all & fits(w.widen())) {
+        if used.iter().fold(true, |all, w| all & w.fits(largest)) {
             return None;
         }
     }
@@ -246,8 +251,9 @@ fn find_larger<T: Weight>(
     let places = prgs
         .flat_map(|prg| (0..ports).flat_map(move |port| (0..layers).map(move |layer| [prg, port, layer])));
     places
-        .map(|at| (values[at[0] * strides[0] + at[1] * strides[1] + at[2] * strides[2]].widen(), at))
-        .find(|&(w, _)| !fits(w))
+        .map(|at| (values[at[0] * strides[0] + at[1] * strides[1] + at[2] * strides[2]], at))
+        .find(|(w, _)| !w.fits(largest))
+        .map(|(w, at)| (w.widen(), at))
 }
 
 struct Lender<'a> {
@@ -255,6 +261,26 @@ struct Lender<'a> {
     demand: &'a Demand,
     origin: usize,
     columns: &'a mut [Column],
+}
+
+/// Lays out a matrix. This is on the path of every PRG, so packed rows are read without index arithmetic.
+fn gather<T: Weight>(
+    matrix: &[T],
+    [_, port_stride, layer_stride]: [usize; 3],
+    ports: usize,
+    layers: usize,
+    columns: &mut [Column],
+) {
+    if layer_stride == 1 {
+        Column::fill(columns, ports, layers, |port| {
+            matrix[port * port_stride..][..layers].iter().map(|w| w.widen())
+        });
+    } else {
+        let row = |port: usize| {
+            (0..layers).map(move |layer| matrix[port * port_stride + layer * layer_stride].widen())
+        };
+        Column::fill(columns, ports, layers, row);
+    }
 }
 
 impl Words for Lender<'_> {

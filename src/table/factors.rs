@@ -1,72 +1,84 @@
 //! The structure of each word of a rank, found from its entries alone.
 
 use num_complex::Complex64;
-use precode_kernels::{Block, Factors, Network, Pair, members};
+use precode_kernels::{Block, Butterfly, Factors, Group, Pair, members};
 
-use super::{Rows, network, pair};
+use super::{Rows, butterfly, pair};
 
 /// The factors of many words, one after the other.
 #[derive(Default)]
 pub(super) struct FactorList {
-    networks: Vec<Network>,
+    groups: Vec<Group>,
+    butterflies: Vec<Butterfly>,
     blocks: Vec<Block>,
     pairs: Vec<Pair>,
-    /// Where each word's networks, blocks and pairs end.
-    ends: Vec<[u32; 3]>,
+    /// Where each word's share of the four lists ends.
+    ends: Vec<[u32; 4]>,
 }
 
 impl FactorList {
     /// The most that one word adds.
     pub fn word_bytes(ports: usize, layers: usize) -> usize {
-        let networks = if layers < 3 {
-            0
-        } else {
-            ports / 3 * size_of::<Network>() + ports.div_ceil(2) * size_of::<Pair>()
-        };
-        networks + ports.min(Block::MAX).min(1 << layers) * size_of::<Block>() + size_of::<[u32; 3]>()
+        let per_port =
+            if layers < 3 { 0 } else { size_of::<Butterfly>() + size_of::<Group>() + size_of::<Pair>() };
+        ports * per_port + ports.min(Block::MAX).min(1 << layers) * size_of::<Block>() + size_of::<[u32; 4]>()
     }
 
     /// Factors the next word, and gives the real multiplies per element that float formats will need.
     pub fn push(&mut self, rows: &Rows<'_>) -> usize {
-        let (networks, blocks) = (self.networks.len(), self.blocks.len());
-        let mut left = rows.all_ports();
+        let [groups, butterflies, blocks, _] = self.lengths();
+        let (mut left, mut factored) = (rows.all_ports(), 0);
         while let Some(port) = members(left).next() {
             let layers = support(rows, port);
-            let alike = members(left)
+            let ports = members(left)
                 .filter(|&port| support(rows, port) == layers)
                 .fold(0, |set, port| set | 1 << port);
-            left ^= alike;
-            let ports = network::extract(rows, alike, layers, &mut self.networks);
-            self.blocks.extend((ports != 0).then_some(Block { ports, layers }));
+            left ^= ports;
+            let block = Block { ports, layers };
+            let dense = block_multiplies(rows, block);
+            if let Some(factoring) =
+                butterfly::best(rows, ports, layers).filter(|factoring| pays(factoring.multiplies, dense))
+            {
+                self.groups.push(factoring.group);
+                self.butterflies.extend(factoring.butterflies);
+                factored += factoring.multiplies;
+            } else {
+                self.blocks.push(block);
+                factored += dense;
+            }
         }
-        self.networks[networks..].sort_by_key(|network| network.size);
-
-        let of_networks: usize =
-            self.networks[networks..].iter().map(|network| network::multiplies(network.size.into())).sum();
-        let factored = of_networks
-            + self.blocks[blocks..].iter().map(|&block| block_multiplies(rows, block)).sum::<usize>();
         let dense =
             block_multiplies(rows, Block { ports: rows.all_ports(), layers: u16::MAX >> (16 - rows.layers) });
-        // Each factor loads its layers again, so a small saving is no saving.
-        let pays = 10 * factored <= 9 * dense && self.blocks.len() - blocks <= Block::MAX;
-        if !pays {
-            self.networks.truncate(networks);
+        if !pays(factored, dense) || self.blocks.len() - blocks > Block::MAX {
+            self.groups.truncate(groups);
+            self.butterflies.truncate(butterflies);
             self.blocks.truncate(blocks);
+            factored = dense;
         }
         pair::extract(rows, &mut self.pairs);
-        self.ends.push([self.networks.len(), self.blocks.len(), self.pairs.len()].map(|end| end as u32));
-        if pays { factored } else { dense }
+        self.ends.push(self.lengths().map(|end| end as u32));
+        factored
     }
 
     pub fn get(&self, word: usize) -> Factors<'_> {
-        let (start, end) = (word.checked_sub(1).map_or([0; 3], |before| self.ends[before]), self.ends[word]);
-        let [networks, blocks, pairs] = [0, 1, 2].map(|i| start[i] as usize..end[i] as usize);
+        let (start, end) = (word.checked_sub(1).map_or([0; 4], |before| self.ends[before]), self.ends[word]);
+        let share = |list: usize| start[list] as usize..end[list] as usize;
         Factors {
-            networks: &self.networks[networks],
-            blocks: &self.blocks[blocks],
-            pairs: &self.pairs[pairs],
+            groups: &self.groups[share(0)],
+            butterflies: &self.butterflies[share(1)],
+            blocks: &self.blocks[share(2)],
+            pairs: &self.pairs[share(3)],
         }
     }
+
+    fn lengths(&self) -> [usize; 4] {
+        [self.groups.len(), self.butterflies.len(), self.blocks.len(), self.pairs.len()]
+    }
+}
+
+/// Factors bring additions and loads of their own, so a small saving is no saving.
+fn pays(factored: usize, dense: usize) -> bool {
+    10 * factored <= 9 * dense
 }
 
 /// The layers that a row uses.

@@ -1,7 +1,7 @@
 //! A codebook as the kernels read it: aligned split re/im rows, and the structure of each word, computed once.
 
+mod butterfly;
 mod factors;
-mod network;
 mod pair;
 
 use std::{fmt, ops::Range, sync::Arc};
@@ -172,7 +172,7 @@ fn make<'a>(
     let coarse = f64::from_bits(peak.min(1e300).to_bits() & f64::INFINITY.to_bits()) * 384.0;
     entries.iter_mut().for_each(|w| *w = Complex64::new(w.re + coarse - coarse, w.im + coarse - coarse));
     let rows = Rows { ports, layers: rank, entries, peak };
-    Column::fill(columns, ports, rank, |port, layer| rows.at(port, layer));
+    Column::fill(columns, ports, rank, |port| rows.entries[port * rank..][..rank].iter().copied());
     rows
 }
 

@@ -82,7 +82,14 @@ fn convert(backend: Backend, format: Format, compress: bool, from: &[u8], to: &m
         let from = prbs.map(|prb| from[prb * from_size..].as_ptr());
         // SAFETY: `kernels` proves the CPU features, and `check` that both buffers hold `count` PRBs.
         unsafe {
-            stage(&Prbs { from, from_stride: 0, rows: &row, to: prbs.map(|prb| prb * to_size), count: 1 })
+            stage(&Prbs {
+                from,
+                from_stride: 0,
+                in_thirds: false,
+                rows: &row,
+                to: prbs.map(|prb| prb * to_size),
+                count: 1,
+            })
         };
     }
     Some(())

@@ -8,7 +8,8 @@ use crate::simd::tile::{Spot, Store, addresses_mut};
 use crate::simd::vector::{Split, Vector};
 use crate::simd::{Multiplies, Stages};
 
-pub(crate) struct Cbf16;
+/// Lanes that are not `ORDERED`, as the cheapest `cf32` load leaves them, are put in order after packing.
+pub(crate) struct Cbf16<const ORDERED: bool = true>;
 
 /// Rounds to nearest, ties to even. The carry could turn a NaN into a zero, so a NaN is only made quiet.
 fn round(x: f32) -> u16 {
@@ -39,7 +40,7 @@ impl Codec for Cbf16 {
         let multiplies = const {
             &[
                 Multiplies::of::<V, Planar, Self>(),
-                Multiplies::of::<V, Cf32, Self>(),
+                Multiplies::of::<V, Cf32<false>, Cbf16<false>>(),
                 Multiplies::of::<V, Ci8, Self>(),
             ]
         };
@@ -47,10 +48,11 @@ impl Codec for Cbf16 {
     }
 }
 
-impl Store for Cbf16 {
+impl<const ORDERED: bool> Store for Cbf16<ORDERED> {
     #[inline(always)]
     unsafe fn store<V: Vector, const HALVES: bool>(y: Split<V>, [row, _]: [*mut u8; 2], at: Spot, _: &mut V) {
+        let packed = if ORDERED { y.re.pack_bf16(y.im) } else { y.re.pack_bf16_unordered(y.im) };
         // SAFETY: the caller has checked the spot.
-        unsafe { y.re.pack_bf16(y.im).store::<HALVES>(addresses_mut(row, at, 4)) }
+        unsafe { packed.store::<HALVES>(addresses_mut(row, at, 4)) }
     }
 }

@@ -52,16 +52,25 @@ impl<const Q: usize> Codec for Qam<Q> {
 }
 
 impl<const Q: usize> Qam<Q> {
-    /// The magnitude of a level, by the four bits that follow its sign in the order that `decode` gathers them.
-    const MAGNITUDES: [u8; 16] = {
+    /// The level of up to four bits, by the index that `look_up` makes of them.
+    const LEVELS: [i8; 16] = {
         let (mut table, mut index) = ([0; 16], 0);
         while index < 16 {
-            let bits = [0, index >> 3 & 1, index >> 1 & 1, index >> 2 & 1, index & 1];
-            table[index as usize] = level(bits.split_at(Q / 2).0) as u8;
+            let bits = [index >> 3 & 1, index >> 1 & 1, index >> 2 & 1, index & 1];
+            table[index as usize] = level(bits.split_at(if Q < 8 { Q / 2 } else { 4 }).0) as i8;
             index += 1;
         }
         table
     };
+
+    /// The level of bits 15, 13, 11 and 9 of each i16.
+    #[inline(always)]
+    fn look_up<V: Vector>(bits: V) -> V {
+        let spread = bits.and(bits.like(0xaa00_aa00));
+        // Bits 15, 11, 13 and 9 close up to the low half of the upper byte.
+        let index = spread.shr(1).or(spread.shr(4)).and(bits.like(0x0f00_0f00));
+        bits.like_block(Self::LEVELS).shuffle_bytes(index).sar_i16(8)
+    }
 }
 
 impl<const Q: usize> Decode for Qam<Q> {
@@ -72,12 +81,12 @@ impl<const Q: usize> Decode for Qam<Q> {
 
     #[inline(always)]
     fn decode<V: Vector>(picked: V, align: V) -> V {
-        // Each i16 now has its axis in every other bit: the sign in bit 15, then bits 13, 11, 9 and 7.
+        // Each i16 now has its axis in every other bit, from bit 15 down.
         let bits = picked.mul_i16(align);
+        if Q <= 8 {
+            return Self::look_up(bits);
+        }
         let sign = bits.sar_i16(15);
-        let spread = bits.and(bits.like(0x2a80_2a80));
-        // Bits 13, 9, 11 and 7 close up to bits 3 to 0. The upper bytes get the index that gives zero.
-        let index = spread.shr(7).or(spread.shr(10)).and(bits.like(0x000f_000f)).or(bits.like(0x8000_8000));
-        bits.like_block(Self::MAGNITUDES).shuffle_bytes(index).xor(sign).sub_i16(sign)
+        bits.like(0x0010_0010).sub_i16(Self::look_up(bits.shl(2))).xor(sign).sub_i16(sign)
     }
 }

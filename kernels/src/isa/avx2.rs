@@ -27,7 +27,7 @@ impl Avx2 {
 impl Vector for Avx2 {
     const LANES: usize = 8;
     const REGISTERS: usize = 16;
-    const RESIDENT_LAYERS: usize = 2;
+    const RESIDENT_LAYERS: usize = 4;
 
     #[target_feature(enable = "avx2,fma")]
     unsafe fn enter<K: Kernel>(args: K::Args) -> K::Output {
@@ -79,6 +79,7 @@ impl Vector for Avx2 {
         shl_each(a, bits: Self) -> Self => a.with(_mm256_sllv_epi32(a.int(), bits.int()));
         shr_each(a, bits: Self) -> Self => a.with(_mm256_srlv_epi32(a.int(), bits.int()));
         sar_each(a, bits: Self) -> Self => a.with(_mm256_srav_epi32(a.int(), bits.int()));
+        add_i16(a, b: Self) -> Self => a.with(_mm256_add_epi16(a.int(), b.int()));
         sub_i16(a, b: Self) -> Self => a.with(_mm256_sub_epi16(a.int(), b.int()));
         mul_i16(a, b: Self) -> Self => a.with(_mm256_mullo_epi16(a.int(), b.int()));
         sar_i16(a, bits: u32) -> Self => a.with(_mm256_sra_epi16(a.int(), _mm_cvtsi32_si128(bits as i32)));
@@ -93,6 +94,9 @@ impl Vector for Avx2 {
             let [even, odd] = a.unzip_unordered(b);
             [even.cross(), odd.cross()]
         };
+        pack_bf16_unordered(a, b: Self) -> Self => a.pack_bf16(b).cross();
+        join(a, b: Self) -> Self => a.with(_mm256_blend_epi16::<0b1010_1010>(a.int(), b.int()));
+        prefetch(_a, line: *const u8) -> () => _mm_prefetch::<_MM_HINT_T0>(line.cast());
         zip(a, b: Self) -> [Self; 2] => a.cross().zip_unordered(b.cross());
     }
 }

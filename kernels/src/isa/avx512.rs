@@ -22,7 +22,7 @@ pub(crate) fn kernels() -> Option<Kernels> {
     }
     if bf16 {
         kernels.stages = |format| match format {
-            Format::Cbf16 => Cbf16::stages::<Avx512<BF16>>(),
+            Format::Cbf16 => <Cbf16>::stages::<Avx512<BF16>>(),
             other => other.stages::<Base>(),
         };
     }
@@ -69,6 +69,8 @@ impl<const EXTENSION: u8> Avx512<EXTENSION> {
     primitives! {
         int(a) -> __m512i => _mm512_castps_si512(a.0);
         with(_a, bits: __m512i) -> Self => Self(_mm512_castsi512_ps(bits));
+        // Puts the lanes of an `unzip_unordered` in order.
+        in_order(a) -> Self => a.with(_mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), a.int()));
         pick(a, b: Self, lanes: [u32; 16]) -> Self => Self(_mm512_permutex2var_ps(a.0, transmute::<[u32; 16], __m512i>(lanes), b.0));
     }
 }
@@ -149,6 +151,7 @@ macro_rules! vector {
                 shl_each(a, bits: Self) -> Self => a.with(_mm512_sllv_epi32(a.int(), bits.int()));
                 shr_each(a, bits: Self) -> Self => a.with(_mm512_srlv_epi32(a.int(), bits.int()));
                 sar_each(a, bits: Self) -> Self => a.with(_mm512_srav_epi32(a.int(), bits.int()));
+                add_i16(a, b: Self) -> Self => a.with(_mm512_add_epi16(a.int(), b.int()));
                 sub_i16(a, b: Self) -> Self => a.with(_mm512_sub_epi16(a.int(), b.int()));
                 mul_i16(a, b: Self) -> Self => a.with(_mm512_mullo_epi16(a.int(), b.int()));
                 sar_i16(a, bits: u32) -> Self => a.with(_mm512_sra_epi16(a.int(), _mm_cvtsi32_si128(bits as i32)));
@@ -160,6 +163,8 @@ macro_rules! vector {
                 unzip_unordered(a, b: Self) -> [Self; 2] =>
                     [Self(_mm512_shuffle_ps::<0b10_00_10_00>(a.0, b.0)), Self(_mm512_shuffle_ps::<0b11_01_11_01>(a.0, b.0))];
                 zip_unordered(a, b: Self) -> [Self; 2] => [Self(_mm512_unpacklo_ps(a.0, b.0)), Self(_mm512_unpackhi_ps(a.0, b.0))];
+                join(a, b: Self) -> Self => a.with(_mm512_ternarylogic_epi32::<0xca>(a.like(0xffff).int(), a.int(), b.int()));
+                prefetch(_a, line: *const u8) -> () => _mm_prefetch::<_MM_HINT_T0>(line.cast());
 
                 $($own)+
             }
@@ -170,11 +175,13 @@ macro_rules! vector {
 vector! {
     BASE, "avx512f,avx512bw,avx512dq,avx512vl",
     dot(a, x: Self, w: Self) -> Self => a.add_i32(a.with(_mm512_madd_epi16(x.int(), w.int())));
+    pack_bf16_unordered(a, b: Self) -> Self => a.pack_bf16(b).in_order();
 }
 
 vector! {
     VNNI, "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni",
     dot(a, x: Self, w: Self) -> Self => a.with(_mm512_dpwssd_epi32(a.int(), x.int(), w.int()));
+    pack_bf16_unordered(a, b: Self) -> Self => a.pack_bf16(b).in_order();
 }
 
 vector! {
@@ -185,5 +192,9 @@ vector! {
         let pairs: [u32; 16] = const { lanes(16 << 16, 1, 0x1_0001) };
         let halves = transmute::<__m512bh, __m512i>(_mm512_cvtne2ps_pbh(b.0, a.0));
         a.with(_mm512_permutexvar_epi16(transmute::<[u32; 16], __m512i>(pairs), halves))
+    };
+    pack_bf16_unordered(a, b: Self) -> Self => {
+        let [lower, upper] = a.zip_unordered(b);
+        Self(transmute::<__m512bh, __m512>(_mm512_cvtne2ps_pbh(upper.0, lower.0)))
     };
 }

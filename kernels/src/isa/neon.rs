@@ -84,6 +84,7 @@ impl Vector for Neon {
         shl_each(a, bits: Self) -> Self => a.with(vshlq_s32(a.int(), bits.int()));
         shr_each(a, bits: Self) -> Self => Self(vreinterpretq_f32_u32(vshlq_u32(a.unsigned(), vnegq_s32(bits.int()))));
         sar_each(a, bits: Self) -> Self => a.with(vshlq_s32(a.int(), vnegq_s32(bits.int())));
+        add_i16(a, b: Self) -> Self => a.with_short(vaddq_s16(a.short(), b.short()));
         sub_i16(a, b: Self) -> Self => a.with_short(vsubq_s16(a.short(), b.short()));
         mul_i16(a, b: Self) -> Self => a.with_short(vmulq_s16(a.short(), b.short()));
         sar_i16(a, bits: u32) -> Self => a.with_short(vshlq_s16(a.short(), vdupq_n_s16(-(bits as i16))));

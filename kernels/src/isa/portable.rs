@@ -29,7 +29,6 @@ impl Portable {
 impl Vector for Portable {
     const LANES: usize = 4;
     const REGISTERS: usize = 16;
-    const RESIDENT_LAYERS: usize = 0;
 
     #[inline(never)]
     unsafe fn enter<K: Kernel>(args: K::Args) -> K::Output {
@@ -85,6 +84,7 @@ impl Vector for Portable {
         shl_each(a, bits: Self) -> Self => Self::of(a.to::<u32x4>() << bits.to::<u32x4>());
         shr_each(a, bits: Self) -> Self => Self::of(a.to::<u32x4>() >> bits.to::<u32x4>());
         sar_each(a, bits: Self) -> Self => Self::of(a.to::<i32x4>() >> bits.to::<i32x4>());
+        add_i16(a, b: Self) -> Self => Self::of(a.to::<i16x8>() + b.to::<i16x8>());
         sub_i16(a, b: Self) -> Self => Self::of(a.to::<i16x8>() - b.to::<i16x8>());
         mul_i16(a, b: Self) -> Self => Self::of(a.to::<i16x8>() * b.to::<i16x8>());
         sar_i16(a, bits: u32) -> Self => Self::of(a.to::<i16x8>() >> bits);

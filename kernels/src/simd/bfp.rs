@@ -12,6 +12,8 @@ use super::vector::{Kernel, MAX_BLOCKS, Vector, unroll};
 pub(crate) struct Prbs {
     pub from: [*const u8; MAX_BLOCKS],
     pub from_stride: usize,
+    /// For compression: the source at `from[0]` is three whole vectors, of the first, second and last thirds.
+    pub in_thirds: bool,
     pub rows: *const *mut u8,
     pub to: [usize; MAX_BLOCKS],
     pub count: usize,
@@ -36,7 +38,7 @@ const fn window(width: usize, byte: usize) -> usize {
 }
 
 #[inline(always)]
-fn offset<P: Copy>(pointers: [P; MAX_BLOCKS], add: impl Fn(P) -> P) -> [P; MAX_BLOCKS] {
+fn offset<P: Copy, Q>(pointers: [P; MAX_BLOCKS], add: impl Fn(P) -> Q) -> [Q; MAX_BLOCKS] {
     [add(pointers[0]), add(pointers[1]), add(pointers[2]), add(pointers[3])]
 }
 
@@ -65,30 +67,52 @@ impl<const W: usize> Compress<W> {
         all
     };
 
-    /// `16 - W - e` in every lane of each block.
+    /// In each block, the top bit of the two i16 of any lane is where some value last differs from its sign.
     #[inline(always)]
-    fn headroom<V: Vector>(thirds: [V; 3]) -> V {
-        let v = thirds[0];
-        // x ^ 2x has its top bit where x last differs from its sign.
-        let mut bits = v.like(1 << (W - 1));
-        unroll!(i < 3 => {
-            bits = bits.or(thirds[i].xor(thirds[i].add_i32(thirds[i])));
-        });
-        bits = bits.or(bits.shuffle_bytes(v.like_block([
-            0x0b0a_0908u32,
-            0x0f0e_0d0c,
-            0x0302_0100,
-            0x0706_0504,
-        ])));
-        bits = bits.or(bits.shuffle_bytes(v.like_block([
-            0x0706_0504u32,
-            0x0302_0100,
-            0x0f0e_0d0c,
-            0x0b0a_0908,
-        ])));
-        let bits = bits.or(bits.shl(16)).shr(16);
+    fn significant<V: Vector>([a, b, c]: [V; 3]) -> V {
+        a.xor(a.add_i32(a)).or(b.xor(b.add_i32(b))).or(c.xor(c.add_i32(c)))
+    }
+
+    /// The exponents of four rows, in lanes 0, 2, 1 and 3 of each block.
+    #[inline(always)]
+    fn exponents<V: Vector>([a, b, c, d]: [V; 4]) -> V {
+        #[inline(always)]
+        fn merge<V: Vector>(a: V, b: V) -> V {
+            let [lower, upper] = a.zip_unordered(b);
+            lower.or(upper)
+        }
+        let bits = merge(merge(a, b), merge(c, d));
+        let bits = bits.or(bits.shl(16)).shr(16).or(a.like(1 << (W - 1)));
         // The f32 exponent field of a number of n bits is 126 + n.
-        v.like(126 + 16).sub_i32(bits.i32_to_f32().shr(23))
+        bits.i32_to_f32().shr(23).sub_i32(a.like(126 + W as u32))
+    }
+
+    /// # Safety
+    /// A PRB can be written at each `row + to[b]`.
+    #[inline(always)]
+    unsafe fn write<V: Vector>(thirds: [V; 3], exponent: V, row: *mut u8, to: [usize; MAX_BLOCKS]) {
+        unroll!(chunk < Self::CHUNKS => {
+            let mut bytes = exponent.and(exponent.like_block([if chunk == 0 { 0xffu32 } else { 0 }, 0, 0, 0]));
+            unroll!(i < 6 => {
+                if let Some(indices) = Self::SHUFFLES[chunk][i / 2][i % 2] {
+                    bytes = bytes.or(thirds[i / 2].shuffle_bytes(bytes.like_block(indices)));
+                }
+            });
+            // SAFETY: `window` stays inside the PRBs, which the caller has checked.
+            unsafe { bytes.store_blocks(offset(to, |to| row.wrapping_add(to + window(W, 16 * chunk)))) };
+        });
+    }
+
+    /// The mantissas of each sample, side by side and moved to their place in a byte.
+    #[inline(always)]
+    fn mantissas<V: Vector>(x: V, exponent: V) -> V {
+        if W == 16 {
+            return x.shl(16).or(x.shr(16));
+        }
+        // What the imaginary part shifts into the real one stays above the mantissa.
+        let low = x.shr_each(exponent).and(x.like(((1 << W) - 1) * 0x1_0001));
+        let both = x.like(0).dot(low.dot_operand(), x.like(1 << W | 1 << 16));
+        both.shl_each(x.like(32 - 2 * W as u32).sub_i32(x.like_block(const { start_bits(W) })))
     }
 }
 
@@ -101,32 +125,28 @@ impl<const W: usize> Kernel for Compress<W> {
     unsafe fn run<V: Vector>(prbs: *const Prbs) {
         // SAFETY: the caller has checked the sources and destinations, and `window` stays inside a PRB.
         unsafe {
-            let (Prbs { from, from_stride, rows, to, count }, zero) = (prbs.read(), V::splat(0));
-            let top = !(u32::MAX >> W);
-            for row in 0..count {
-                let mut thirds = [zero; 3];
-                unroll!(i < 3 => {
-                    thirds[i] = V::load_blocks(offset(from, |from| from.wrapping_add(row * from_stride + 16 * i)));
-                });
-                let headroom = Self::headroom(thirds);
-                unroll!(i < 3 => {
-                    // What the real part shifts into the imaginary one stays below the mantissa.
-                    let x = thirds[i].shl_each(headroom);
-                    let both = x.shl(16).and(x.like(top)).or(x.shr(W as u32).and(x.like(top >> W)));
-                    thirds[i] = both.shr_each(x.like_block(const { start_bits(W) }));
-                });
-                let exponent =
-                    zero.like(16 - W as u32).sub_i32(headroom).and(zero.like_block([0xffu32, 0, 0, 0]));
-                let row = *rows.add(row);
-                unroll!(chunk < Self::CHUNKS => {
-                    let mut bytes = if chunk == 0 { exponent } else { zero };
-                    unroll!(i < 6 => {
-                        if let Some(indices) = Self::SHUFFLES[chunk][i / 2][i % 2] {
-                            bytes = bytes.or(thirds[i / 2].shuffle_bytes(zero.like_block(indices)));
-                        }
+            let (Prbs { from, from_stride, in_thirds, rows, to, count }, zero) = (prbs.read(), V::splat(0));
+            // Four rows share the long chain to their exponents. Those past the last repeat it.
+            for first in (0..count).step_by(4) {
+                let (mut thirds, mut significant) = ([[zero; 3]; 4], [zero; 4]);
+                unroll!(r < 4 => {
+                    let from = offset(from, |from| from.wrapping_add((first + r).min(count - 1) * from_stride));
+                    unroll!(i < 3 => {
+                        thirds[r][i] = if in_thirds { V::read(from[0].add(i * V::BYTES)) } else { V::load_blocks(offset(from, |from| from.wrapping_add(16 * i))) };
                     });
-                    let row = row.add(window(W, 16 * chunk));
-                    bytes.store_blocks([row.wrapping_add(to[0]), row.wrapping_add(to[1]), row.wrapping_add(to[2]), row.wrapping_add(to[3])]);
+                    significant[r] = Self::significant(thirds[r]);
+                });
+                let exponents = Self::exponents(significant);
+                unroll!(r < 4 => {
+                    if r == 0 || first + r < count {
+                        let lane = 0x8080_8000u32 | [0, 8, 4, 12][r];
+                        // The mask tells the compiler that the shift is in range.
+                        let exponent = exponents.and(zero.like(15)).shuffle_bytes(zero.like(lane));
+                        unroll!(i < 3 => {
+                            thirds[r][i] = Self::mantissas(thirds[r][i], exponent);
+                        });
+                        Self::write(thirds[r], exponent, *rows.add(first + r), to);
+                    }
                 });
             }
         }
@@ -160,7 +180,7 @@ impl<const W: usize> Kernel for Decompress<W> {
     unsafe fn run<V: Vector>(prbs: *const Prbs) {
         // SAFETY: the caller has checked the sources and destinations, and `window` stays inside a PRB.
         unsafe {
-            let (Prbs { from, from_stride, rows, to, count }, zero) = (prbs.read(), V::splat(0));
+            let (Prbs { from, from_stride, rows, to, count, .. }, zero) = (prbs.read(), V::splat(0));
             for row in 0..count {
                 let (from, row) = (offset(from, |from| from.wrapping_add(row * from_stride)), *rows.add(row));
                 let exponent = V::load_blocks(from).shuffle_bytes(zero).and(zero.like(15));
@@ -169,8 +189,7 @@ impl<const W: usize> Kernel for Decompress<W> {
                     let both = bytes.shuffle_bytes(zero.like_block(Self::SHUFFLES[i]));
                     let both = both.shl_each(zero.like_block(const { start_bits(W) }));
                     let (re, im) = (both.sar(32 - W as u32), both.shl(W as u32).sar(32 - W as u32));
-                    let row = row.add(16 * i);
-                    let to = [row.wrapping_add(to[0]), row.wrapping_add(to[1]), row.wrapping_add(to[2]), row.wrapping_add(to[3])];
+                    let to = offset(to, |to| row.wrapping_add(to + 16 * i));
                     re.shl_each(exponent).pack_i16(im.shl_each(exponent)).store_blocks(to);
                 });
             }

@@ -5,11 +5,12 @@
 //! What has no fused form is [`staging`]'s job: it goes through rows that stay in L1.
 
 pub(crate) mod bfp;
+mod butterfly;
 mod dense;
 pub(crate) mod dot;
-mod network;
 mod program;
 mod staging;
+mod step;
 pub(crate) mod sweep;
 pub(crate) mod tile;
 pub(crate) mod unpack;
@@ -18,10 +19,11 @@ pub(crate) mod vector;
 use crate::job::Job;
 use crate::word::Word;
 use crate::{Format, MAX_LAYERS};
-use dense::{Blocked, Resident};
-use network::Butterflies;
-use program::{Full, Program, StepFn};
-use tile::{EachVector, Load, Store};
+use butterfly::Factored;
+use dense::{Blocked, Resident, Streamed};
+use program::{Full, Program};
+use step::{EachVector, StepFn, step_fn};
+use tile::{Load, Store};
 use vector::{Kernel, Vector};
 
 /// A back end's entry points. Having one proves that the CPU can run them.
@@ -80,24 +82,28 @@ pub(crate) struct Multiplies {
     input: Format,
     /// By the number of layers.
     dense: [StepFn; MAX_LAYERS + 1],
-    /// Sizes 4 and 8.
-    network: [StepFn; 2],
+    /// For up to four layers, and for up to eight.
+    factored: [StepFn; 2],
 }
 
 impl Multiplies {
     pub const fn of<V: Vector, I: Load, O: Store>() -> Self {
-        let mut dense: [StepFn; MAX_LAYERS + 1] = [V::enter::<Blocked<I, O>>; MAX_LAYERS + 1];
+        let any = if V::THREE_MULTIPLIES {
+            step_fn::<V, Blocked<I, O>>()
+        } else {
+            step_fn::<V, EachVector<Streamed, I, O>>()
+        };
+        let mut dense = [any; MAX_LAYERS + 1];
         macro_rules! resident {
             ($($layers:literal)+) => {$(
                 if $layers <= V::RESIDENT_LAYERS {
-                    dense[$layers] = V::enter::<EachVector<Resident<$layers>, I, O>>;
+                    dense[$layers] = step_fn::<V, EachVector<Resident<$layers>, I, O>>();
                 }
             )+};
         }
         resident!(1 2 3 4 5 6 7 8);
-        let network =
-            [V::enter::<EachVector<Butterflies<4>, I, O>>, V::enter::<EachVector<Butterflies<8>, I, O>>];
-        Self { input: I::FORMAT, dense, network }
+        let factored = [step_fn::<V, Factored<false, I, O>>(), step_fn::<V, Factored<true, I, O>>()];
+        Self { input: I::FORMAT, dense, factored }
     }
 }
 
@@ -107,7 +113,7 @@ struct Compilation<'a, 'p> {
     job: &'a Job<'a, 'a>,
     kernels: &'a Kernels,
     multiplies: &'a Multiplies,
-    word: Word<'a>,
+    word: &'a Word<'a>,
 }
 
 /// Picks the multiply for a matrix. It runs with the back end's features, so that its loops are vectorised.
@@ -125,13 +131,13 @@ impl Kernel for Compile {
         if job.integer {
             return dot::emit::<V>(program, job, kernels, word);
         }
-        if !job.uniform || word.factors.networks.is_empty() && word.factors.blocks.is_empty() {
-            return dense::emit(program, job, multiplies, word);
+        if !job.uniform || word.factors.is_dense() {
+            return dense::emit::<V>(program, job, multiplies, word);
         }
-        network::emit(program, multiplies, word.factors.networks, job.scales[0])?;
+        butterfly::emit::<V>(program, job, multiplies, &word.factors)?;
         word.factors
             .blocks
             .iter()
-            .try_for_each(|&block| dense::emit_block(program, job, multiplies, word, block))
+            .try_for_each(|&block| dense::emit_block::<V>(program, job, multiplies, word, block))
     }
 }

@@ -3,24 +3,15 @@
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::tile::Tile;
-
-pub(crate) type StepArgs = (*const Tile, *const u8);
-
-/// Multiplies a tile with the given data, and says whether an output clipped.
-pub(crate) type StepFn = unsafe fn(StepArgs) -> bool;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Step {
-    pub run: StepFn,
-    pub data: *const u8,
-}
+use super::step::{Step, StepFn};
 
 /// The subcarriers that share a matrix, and that matrix's steps.
-#[derive(Clone)]
 pub(crate) struct Run {
     pub subcarriers: Range<usize>,
-    steps: Range<usize>,
+    /// As in [`Step`].
+    pub spans: [[usize; 2]; 2],
+    tile: usize,
+    steps: *const [Step],
 }
 
 /// There is no room for another matrix until the program has been run and cleared.
@@ -43,6 +34,9 @@ pub(crate) struct Program<'a> {
     data: *mut u8,
     steps: *mut Step,
     runs: *mut Run,
+    /// The elements of a tile, and the spans of the run that is being added.
+    tile: usize,
+    spans: [[usize; 2]; 2],
     bytes: usize,
     step_count: usize,
     run_count: usize,
@@ -50,13 +44,23 @@ pub(crate) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(memory: &'a mut MaybeUninit<Memory>) -> Self {
+    pub fn new(memory: &'a mut MaybeUninit<Memory>, tile: usize) -> Self {
         let memory = memory.as_mut_ptr();
         // SAFETY: these are only the addresses of fields of `memory`.
         let (data, steps, runs) =
             unsafe { (&raw mut (*memory).data, &raw mut (*memory).steps, &raw mut (*memory).runs) };
         let (data, steps, runs) = (data.cast(), steps.cast(), runs.cast());
-        Self { data, steps, runs, bytes: 0, step_count: 0, run_count: 0, memory: core::marker::PhantomData }
+        Self {
+            data,
+            steps,
+            runs,
+            tile,
+            spans: [[0; 2]; 2],
+            bytes: 0,
+            step_count: 0,
+            run_count: 0,
+            memory: core::marker::PhantomData,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -81,7 +85,7 @@ impl<'a> Program<'a> {
             return Err(Full);
         }
         // SAFETY: the count was checked against `MAX_STEPS`.
-        unsafe { self.steps.add(self.step_count).write(Step { run, data }) };
+        unsafe { self.steps.add(self.step_count).write(Step { run, data, spans: self.spans }) };
         self.step_count += 1;
         Ok(())
     }
@@ -95,23 +99,41 @@ impl<'a> Program<'a> {
         if self.run_count == MAX_RUNS {
             return Err(Full);
         }
-        let first = self.step_count;
-        emit(self)?;
+        let (first, tile, half, len) = (self.step_count, self.tile, self.tile / 2, subcarriers.len());
+        let ends_in_half = len >= half && (1..=half).contains(&(len % tile));
+        self.spans =
+            [[subcarriers.start, len / tile], [subcarriers.end.saturating_sub(half), ends_in_half.into()]];
+        if emit(self).is_err() {
+            self.step_count = first;
+            return Err(Full);
+        }
+        let steps = core::ptr::slice_from_raw_parts(self.steps.wrapping_add(first), self.step_count - first);
         // SAFETY: the count was checked against `MAX_RUNS`.
-        unsafe { self.runs.add(self.run_count).write(Run { subcarriers, steps: first..self.step_count }) };
+        unsafe { self.runs.add(self.run_count).write(Run { subcarriers, spans: self.spans, tile, steps }) };
         self.run_count += 1;
         Ok(())
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        // SAFETY: `step` has written this many.
+        unsafe { core::slice::from_raw_parts(self.steps, self.step_count) }
     }
 
     pub fn runs(&self) -> &[Run] {
         // SAFETY: `run` has written this many.
         unsafe { core::slice::from_raw_parts(self.runs, self.run_count) }
     }
+}
+
+impl Run {
+    /// The subcarriers past the whole tiles.
+    pub fn rest(&self) -> Range<usize> {
+        self.subcarriers.start + self.spans[0][1] * self.tile..self.subcarriers.end
+    }
 
     #[inline(always)]
-    pub fn steps(&self, run: &Run) -> &[Step] {
-        // SAFETY: `step` has written this many.
-        let all = unsafe { core::slice::from_raw_parts(self.steps, self.step_count) };
-        &all[run.steps.clone()]
+    pub fn steps(&self) -> &[Step] {
+        // SAFETY: `Program::step` has written these, and a run is only lent while its program is not cleared.
+        unsafe { &*self.steps }
     }
 }

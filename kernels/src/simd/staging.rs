@@ -5,15 +5,16 @@
 //! input rows -> [gather pieces] -> [unpack] -> steps -> [compress, or scatter pieces] -> output rows
 //! ```
 
+use core::cell::Cell;
 use core::mem::MaybeUninit;
 use core::ptr;
 
 use super::bfp::{PrbFn, Prbs};
-use super::program::Step;
+use super::program::Program;
+use super::step::{Call, Span, Step};
 use super::tile::{InputRows, MAX_ROWS, MAX_TILE, OutputRows, Tile, VECTORS};
 use super::unpack::{Field, Layout, OVERREAD, PLANE_BYTES, ROW_BYTES, Target};
 use super::{Kernels, Multiplies};
-use crate::buffer::Stream;
 use crate::job::Job;
 use crate::{Format, MAX_LAYERS, MAX_PORTS, PRB};
 
@@ -36,12 +37,24 @@ impl Pieces {
     }
 }
 
+/// One plane of a stream that is unpacked.
+struct Source<'a> {
+    layout: Layout,
+    row: &'a [u8],
+    /// The bits of an element with all its layers.
+    bits: usize,
+    first: usize,
+    stride: usize,
+    to: *mut u8,
+}
+
 /// The widest sample, `cf32`, over a tile.
 const WIDE_ROW_BYTES: usize = 8 * MAX_TILE;
 const GATHER_BYTES: usize = MAX_LAYERS * WIDE_ROW_BYTES + OVERREAD;
 
 #[repr(C, align(64))]
-pub(super) struct Scratch {
+pub(super) struct Scratch<'a> {
+    sources: [MaybeUninit<Source<'a>>; 2 * MAX_LAYERS],
     inputs: [u8; MAX_ROWS * ROW_BYTES],
     outputs: [u8; MAX_PORTS * WIDE_ROW_BYTES],
     gathered: [u8; GATHER_BYTES],
@@ -54,24 +67,26 @@ pub(super) struct Staging<'a> {
     multiplies: &'static Multiplies,
     /// The caller's rows from their first element, and their symbol stride, if a fused stage can load them.
     direct: Option<(InputRows, usize)>,
-    layouts: [Option<Layout>; MAX_LAYERS],
-    compress: Option<PrbFn>,
+    sources: &'a [Source<'a>],
+    /// The compression, and the bytes of its PRB.
+    compress: Option<(PrbFn, usize)>,
     output_first: usize,
     output_stride: usize,
     staged_inputs: InputRows,
     staged_outputs: OutputRows,
     /// One stream's plane of a tile, contiguous. It is cleared when it is first needed.
     gathered: *mut [u8; GATHER_BYTES],
-    gathered_is_clear: bool,
+    gathered_is_clear: Cell<bool>,
 }
 
 impl<'a> Staging<'a> {
-    pub fn new(kernels: &Kernels, job: &'a Job<'a, 'a>, scratch: &'a mut MaybeUninit<Scratch>) -> Self {
+    pub fn new(kernels: &Kernels, job: &'a Job<'a, 'a>, scratch: &'a mut MaybeUninit<Scratch<'a>>) -> Self {
         let (streams, scratch) = (job.input.streams(), scratch.as_mut_ptr());
-        // SAFETY: these are addresses of fields of `scratch`; only `fields`, which may be uninitialised, is borrowed.
-        let (inputs, outputs, gathered, mut fields) = unsafe {
-            let fields = &mut (&mut (*scratch).fields)[..];
-            (&raw mut (*scratch).inputs, &raw mut (*scratch).outputs, &raw mut (*scratch).gathered, fields)
+        // SAFETY: these are addresses of fields of `scratch`; only those that may be uninitialised are borrowed.
+        let ((inputs, outputs, gathered), mut fields, sources) = unsafe {
+            let buffers =
+                (&raw mut (*scratch).inputs, &raw mut (*scratch).outputs, &raw mut (*scratch).gathered);
+            (buffers, &mut (&mut (*scratch).fields)[..], &mut (*scratch).sources)
         };
         let stages = (kernels.stages)(job.output.format());
         let (format, stride) = (streams[0].format, streams[0].placement.stride(job.area));
@@ -81,18 +96,6 @@ impl<'a> Staging<'a> {
         let fused = stages.multiplies.iter().find(|multiplies| alike && multiplies.input == format);
         let is_direct = if job.integer { alike && format == Format::Ci16 } else { fused.is_some() };
 
-        let (mut direct, mut layouts) = ([[ptr::null(); MAX_ROWS]; 2], [None; MAX_LAYERS]);
-        for (row, stream) in streams.iter().enumerate() {
-            if is_direct {
-                let first = stream.placement.at(job.area, 0, 0) * format.block_bits() / 8;
-                (0..format.planes())
-                    .for_each(|plane| direct[plane][row] = stream.planes[plane][first..].as_ptr());
-            } else {
-                let unpacker = (kernels.stages)(stream.format).unpack;
-                layouts[row] =
-                    unpacker.map(|unpacker| Layout::new(&unpacker, stream.layers, !job.integer, &mut fields));
-            }
-        }
         // A direct row may be as wide as `cf32`, and then has no second plane.
         let pitch = if is_direct && format.planes() == 1 { WIDE_ROW_BYTES } else { ROW_BYTES };
         let (mut staged_inputs, mut staged_outputs) =
@@ -105,19 +108,46 @@ impl<'a> Staging<'a> {
                 *start = outputs.cast::<u8>().wrapping_add(port * WIDE_ROW_BYTES + plane * ROW_BYTES);
             }
         }
+        let (mut direct, mut layer, mut count) = ([[ptr::null(); MAX_ROWS]; 2], 0, 0);
+        for stream in streams {
+            let (first, stride) = (stream.placement.at(job.area, 0, 0), stream.placement.stride(job.area));
+            let (planes, bits) =
+                (&stream.planes[..stream.format.planes()], stream.layers * stream.format.block_bits());
+            if is_direct {
+                direct
+                    .iter_mut()
+                    .zip(planes)
+                    .for_each(|(rows, row)| rows[layer] = row[first * bits / 8..].as_ptr());
+            } else if let Some(unpacker) = (kernels.stages)(stream.format).unpack {
+                let layout = Layout::new(&unpacker, stream.layers, !job.integer, &mut fields);
+                for (&row, staged) in planes.iter().zip(&staged_inputs) {
+                    sources[count].write(Source {
+                        layout,
+                        row,
+                        bits,
+                        first,
+                        stride,
+                        to: staged[layer].cast_mut(),
+                    });
+                    count += 1;
+                }
+            }
+            layer += stream.layers;
+        }
         Self {
             job,
             tile: VECTORS * kernels.lanes,
             multiplies: fused.unwrap_or(&stages.multiplies[0]),
             direct: is_direct.then_some((direct, stride)),
-            layouts,
-            compress: stages.blocks.map(|[compress, _]| compress),
+            // SAFETY: the loop above wrote this many.
+            sources: unsafe { core::slice::from_raw_parts(sources.as_ptr().cast(), count) },
+            compress: stages.blocks.map(|[compress, _]| (compress, job.output.format().block_bits() / 8)),
             output_first: job.output.placement.at(job.area, 0, 0),
             output_stride: job.output.placement.stride(job.area),
             staged_inputs,
             staged_outputs,
             gathered,
-            gathered_is_clear: false,
+            gathered_is_clear: Cell::new(false),
         }
     }
 
@@ -126,52 +156,63 @@ impl<'a> Staging<'a> {
         self.multiplies
     }
 
-    /// Runs the steps on a contiguous tile.
+    /// Runs a span of every step: whole tiles on one symbol, or half tiles on two.
     ///
     /// # Safety
-    /// As for [`pieces`](Self::pieces).
-    #[inline(always)]
-    pub unsafe fn whole(&mut self, steps: &[Step], symbol: usize, start: usize) -> bool {
-        let half = self.tile / 2;
-        // SAFETY: the caller has checked the tile.
-        unsafe { self.two(steps, Pieces { symbol, start, step: [0, half], len: half, count: 2 }, false) }
-    }
-
-    /// Runs the steps on two half tiles.
-    ///
-    /// # Safety
-    /// As for [`pieces`](Self::pieces).
-    #[inline(always)]
-    pub unsafe fn halves(&mut self, steps: &[Step], halves: Pieces) -> bool {
-        // SAFETY: the caller has checked the halves.
-        unsafe { self.two(steps, halves, true) }
-    }
-
-    #[inline(always)]
-    unsafe fn two(&mut self, steps: &[Step], halves: Pieces, split: bool) -> bool {
-        let mut tile = Tile { split, ..self.staged_tile() };
-        let pieces = if split { halves } else { Pieces { len: self.tile, count: 1, ..halves } };
-        // SAFETY: the job has checked its rows against the area, and the caller the halves.
-        unsafe {
-            match &self.direct {
-                Some((rows, stride)) => {
-                    (tile.inputs, tile.from) = (rows, [halves.at(0, *stride), halves.at(1, *stride)])
-                }
-                None => {
-                    self.load(&pieces);
-                    tile.inputs = &self.staged_inputs;
-                }
+    /// As for [`pieces`](Self::pieces), for every tile of the span.
+    pub unsafe fn span(&self, program: &Program<'_>, span: Span, [symbol, last]: [usize; 2]) -> bool {
+        let count = if span == Span::Half { 2 } else { 1 };
+        let pieces = Pieces { symbol, start: 0, step: [last - symbol, 0], len: self.tile / count, count };
+        let mut clipped = false;
+        if self.direct.is_some() && self.compress.is_none() {
+            let tile = self.place(&pieces);
+            for steps in program.steps().chunk_by(|a, b| ptr::fn_addr_eq(a.run, b.run)) {
+                // SAFETY: the caller has checked the tiles.
+                clipped |= unsafe { (steps[0].run)(&Call { steps, span, tile, split: count == 2 }) };
             }
-            if let Some(compress) = self.compress {
-                tile.outputs = &self.staged_outputs;
-                let clipped = run(steps, &tile);
-                self.compress(compress, &pieces);
-                return clipped;
-            }
-            tile.outputs = &self.job.output.planes;
-            tile.to = [0, 1].map(|half| self.output_first + halves.at(half, self.output_stride));
-            run(steps, &tile)
+            return clipped;
         }
+        for run in program.runs() {
+            let [first, tiles] = run.spans[span as usize];
+            for i in 0..tiles {
+                // SAFETY: the caller has checked the tiles.
+                clipped |=
+                    unsafe { self.tile(run.steps(), &Pieces { start: first + i * self.tile, ..pieces }) };
+            }
+        }
+        clipped
+    }
+
+    /// Runs the steps on a whole tile, or on two half tiles.
+    ///
+    /// # Safety
+    /// As for [`pieces`](Self::pieces).
+    #[inline(always)]
+    pub unsafe fn tile(&self, steps: &[Step], pieces: &Pieces) -> bool {
+        let in_thirds = self.direct.is_none() && self.compress.is_some();
+        // SAFETY: the job has checked its rows against the area, and the caller the pieces.
+        unsafe {
+            self.unpack(pieces, in_thirds);
+            let clipped = run(steps, self.place(pieces), pieces.count == 2 && !in_thirds);
+            if let Some(compress) = self.compress {
+                self.compress(compress, pieces, in_thirds);
+            }
+            clipped
+        }
+    }
+
+    /// Where the steps find a whole tile or two halves: in the caller's rows if they can.
+    #[inline(always)]
+    fn place(&self, pieces: &Pieces) -> Tile {
+        let mut tile = self.staged_tile();
+        if let Some((rows, stride)) = &self.direct {
+            (tile.inputs, tile.from) = (rows, [pieces.at(0, *stride), pieces.at(1, *stride)]);
+        }
+        if self.compress.is_none() {
+            tile.outputs = &self.job.output.planes;
+            tile.to = [0, 1].map(|half| self.output_first + pieces.at(half, self.output_stride));
+        }
+        tile
     }
 
     /// Runs the steps on any pieces, through the staging rows on both sides.
@@ -180,13 +221,13 @@ impl<'a> Staging<'a> {
     /// The pieces are inside the job's area, are whole blocks of the output, and are at most a tile together.
     /// The steps were compiled for this job and for [`multiplies`](Self::multiplies).
     #[inline(never)]
-    pub unsafe fn pieces(&mut self, steps: &[Step], pieces: Pieces) -> bool {
+    pub unsafe fn pieces(&self, steps: &[Step], pieces: &Pieces) -> bool {
         // SAFETY: the job has checked its rows against the area, and the caller the pieces. Staging rows hold a tile.
         unsafe {
-            self.load(&pieces);
-            let clipped = run(steps, &self.staged_tile());
+            self.load(pieces);
+            let clipped = run(steps, self.staged_tile(), false);
             if let Some(compress) = self.compress {
-                self.compress(compress, &pieces);
+                self.compress(compress, pieces, false);
                 return clipped;
             }
             let format = self.job.output.format();
@@ -211,18 +252,11 @@ impl<'a> Staging<'a> {
     #[inline(always)]
     fn staged_tile(&self) -> Tile {
         let halves = [0, self.tile / 2];
-        Tile {
-            inputs: &self.staged_inputs,
-            outputs: &self.staged_outputs,
-            from: halves,
-            to: halves,
-            split: false,
-        }
+        Tile { inputs: &self.staged_inputs, outputs: &self.staged_outputs, from: halves, to: halves }
     }
 
     /// Fills the staging rows. Lanes past the pieces are zero, so that they cannot clip.
-    #[inline(never)]
-    unsafe fn load(&mut self, pieces: &Pieces) {
+    unsafe fn load(&self, pieces: &Pieces) {
         let (job, filled) = (self.job, pieces.len * pieces.count);
         let (mut size, mut planes) = (4, if job.integer { 1 } else { 2 });
         // SAFETY: the job has checked its rows against the area, and the caller the pieces. Staging rows hold a
@@ -240,17 +274,7 @@ impl<'a> Staging<'a> {
                     }
                 }
             } else {
-                let mut layer = 0;
-                for (row, stream) in job.input.streams().iter().enumerate() {
-                    for plane in 0..stream.format.planes() {
-                        let target = Target {
-                            from: self.gather(stream, plane, pieces),
-                            to: self.staged_inputs[plane][layer].cast_mut(),
-                        };
-                        self.layouts[row].as_ref().inspect(|layout| (layout.run)((*layout, target)));
-                    }
-                    layer += stream.layers;
-                }
+                self.unpack(pieces, false);
             }
             if filled < self.tile {
                 for row in self.staged_inputs[..planes].iter().flat_map(|rows| &rows[..job.layers]) {
@@ -260,22 +284,28 @@ impl<'a> Staging<'a> {
         }
     }
 
-    /// The pieces of one plane as a tile that starts on a byte and has `OVERREAD` readable bytes behind it.
     #[inline(always)]
-    fn gather(&mut self, stream: &Stream<'_>, plane: usize, pieces: &Pieces) -> *const u8 {
-        let (row, bits) = (stream.planes[plane], stream.layers * stream.format.block_bits());
-        let (first, stride) =
-            (stream.placement.at(self.job.area, 0, 0), stream.placement.stride(self.job.area));
-        let start = |piece| (first + pieces.at(piece, stride)) * bits;
-        if pieces.count == 1
-            && start(0).is_multiple_of(8)
-            && let Some(tile) = row.get(start(0) / 8..start(0) / 8 + self.tile * bits / 8 + OVERREAD)
-        {
-            return tile.as_ptr();
+    unsafe fn unpack(&self, pieces: &Pieces, in_thirds: bool) {
+        for source in self.sources {
+            let start = (source.first + pieces.at(0, source.stride)) * source.bits;
+            let in_place = source.row.get(start / 8..start / 8 + self.tile * source.bits / 8 + OVERREAD);
+            let from = match in_place {
+                Some(tile) if pieces.count == 1 && start.is_multiple_of(8) => tile.as_ptr(),
+                _ => self.gather(source, pieces),
+            };
+            // SAFETY: either way `from` holds a tile and `OVERREAD` more bytes, and `to` is the stream's staging row.
+            unsafe { (source.layout.run)((&source.layout, Target { from, to: source.to, in_thirds })) };
         }
-        // SAFETY: the buffer belongs to `self`, and is written before it is first borrowed.
+    }
+
+    /// Copies the pieces of a source to one contiguous tile that starts on a byte.
+    #[inline(never)]
+    fn gather(&self, source: &Source<'_>, pieces: &Pieces) -> *const u8 {
+        let Source { row, bits, first, stride, .. } = *source;
+        let start = |piece| (first + pieces.at(piece, stride)) * bits;
+        // SAFETY: the buffer belongs to `self`, only this function borrows it, and it is cleared before that.
         let gathered = unsafe {
-            if !core::mem::replace(&mut self.gathered_is_clear, true) {
+            if !self.gathered_is_clear.replace(true) {
                 self.gathered.write_bytes(0, 1);
             }
             &mut *self.gathered
@@ -288,25 +318,28 @@ impl<'a> Staging<'a> {
 
     /// Compresses the staged `ci16` ports into the output rows.
     #[inline(always)]
-    unsafe fn compress(&self, compress: PrbFn, pieces: &Pieces) {
-        let bytes = self.job.output.format().block_bits() / 8;
+    unsafe fn compress(&self, (compress, bytes): (PrbFn, usize), pieces: &Pieces, in_thirds: bool) {
         let mut prbs = Prbs {
             from: [ptr::null(); 4],
             from_stride: WIDE_ROW_BYTES,
+            in_thirds,
             rows: self.job.output.planes[0].as_ptr(),
             to: [0; 4],
             count: self.job.ports,
         };
         // Blocks past the last PRB repeat it.
-        let (mut piece, mut k) = (0, 0);
+        let place = |piece| (self.output_first + pieces.at(piece, self.output_stride)) / PRB * bytes;
+        let (mut piece, mut k, mut staged, mut at) = (0, 0, self.staged_outputs[0][0], place(0));
         for (from, to) in prbs.from.iter_mut().zip(&mut prbs.to) {
-            *from = self.staged_outputs[0][0].wrapping_add(4 * (piece * pieces.len + k));
-            *to = (self.output_first + pieces.at(piece, self.output_stride) + k) / PRB * bytes;
+            (*from, *to) = (staged, at);
             if k + PRB < pieces.len {
-                k += PRB;
+                (k, at) = (k + PRB, at + bytes);
             } else if piece + 1 < pieces.count {
-                (piece, k) = (piece + 1, 0);
+                (piece, k, at) = (piece + 1, 0, place(piece + 1));
+            } else {
+                continue;
             }
+            staged = staged.wrapping_add(4 * PRB);
         }
         // SAFETY: the caller has checked that the pieces are whole PRBs of the area, which the steps have staged.
         unsafe { compress(&prbs) }
@@ -316,9 +349,11 @@ impl<'a> Staging<'a> {
 /// # Safety
 /// The tile is inside its rows, which are in the formats that the steps were compiled for.
 #[inline(always)]
-unsafe fn run(steps: &[Step], tile: &Tile) -> bool {
-    // SAFETY: the caller has checked the tile.
-    steps.iter().fold(false, |clipped, step| clipped | unsafe { (step.run)((tile, step.data)) })
+unsafe fn run(steps: &[Step], tile: Tile, split: bool) -> bool {
+    steps.chunks(1).fold(false, |clipped, steps| {
+        // SAFETY: the caller has checked the tile.
+        clipped | unsafe { (steps[0].run)(&Call { steps, span: Span::One, tile, split }) }
+    })
 }
 
 /// `copy_nonoverlapping` for an even length of a few bytes, where a call to `memcpy` would be most of the cost.

@@ -6,7 +6,8 @@
 use core::mem::MaybeUninit;
 
 use super::program::{Full, Program, Run};
-use super::staging::{Pieces, Scratch, Staging};
+use super::staging::{Pieces, Staging};
+use super::step::Span;
 use super::tile::VECTORS;
 use super::{Compilation, Kernels};
 use crate::error::{Error, Fault};
@@ -14,8 +15,9 @@ use crate::job::{Job, Words};
 
 /// Compiles as many matrices as fit, sweeps their subcarriers, and repeats.
 pub(crate) fn precode(kernels: &Kernels, job: &Job<'_, '_>, words: &mut dyn Words) -> Result<bool, Error> {
-    let (mut memory, mut scratch) = (MaybeUninit::uninit(), MaybeUninit::<Scratch>::uninit());
-    let (mut program, mut staging) = (Program::new(&mut memory), Staging::new(kernels, job, &mut scratch));
+    let (mut memory, mut scratch, tile) =
+        (MaybeUninit::uninit(), MaybeUninit::uninit(), VECTORS * kernels.lanes);
+    let (mut program, staging) = (Program::new(&mut memory, tile), Staging::new(kernels, job, &mut scratch));
     let multiplies = staging.multiplies();
     let (mut start, mut clipped) = (job.area.subcarriers.start, false);
     while start < job.area.subcarriers.end {
@@ -23,66 +25,58 @@ pub(crate) fn precode(kernels: &Kernels, job: &Job<'_, '_>, words: &mut dyn Word
         let add = |program: &mut Program<'_>| {
             program.run(start..end, |program| {
                 // SAFETY: `kernels` proves the CPU features.
-                unsafe { (kernels.compile)(&mut Compilation { program, job, kernels, multiplies, word }) }
+                unsafe {
+                    (kernels.compile)(&mut Compilation { program, job, kernels, multiplies, word: &word })
+                }
             })
         };
         if add(&mut program).is_err() {
-            clipped |= sweep(&program, &mut staging, VECTORS * kernels.lanes, job.area.symbols);
+            clipped |= sweep(&program, &staging, tile, job.area.symbols);
             program.clear();
             add(&mut program)
                 .map_err(|Full| Error::new(Fault::Invalid, "a matrix has too many factors", []))?;
         }
         start = end;
     }
-    Ok(clipped | sweep(&program, &mut staging, VECTORS * kernels.lanes, job.area.symbols))
+    Ok(clipped | sweep(&program, &staging, tile, job.area.symbols))
 }
 
-fn sweep(program: &Program<'_>, staging: &mut Staging<'_>, tile: usize, symbols: usize) -> bool {
-    let (half, mut clipped) = (tile / 2, false);
-    let is_long = |run: &&Run| run.subcarriers.len() >= half;
-    let long = || program.runs().iter().filter(is_long);
+/// A run is whole tiles and a rest. A rest of up to half a tile is done as the run's last half tile, a longer one
+/// as two halves; where these overlap, elements are written twice with the same bits. A run that is shorter than
+/// half a tile is gathered from several symbols.
+fn sweep(program: &Program<'_>, staging: &Staging<'_>, tile: usize, symbols: usize) -> bool {
+    let (half, runs, mut clipped) = (tile / 2, program.runs(), false);
+    let ends_in_half = |run: &&Run| run.spans[Span::Half as usize][1] > 0;
+    let ends_in_two = |run: &&Run| run.rest().len() > half;
+    let (halves, any_in_two) =
+        (runs.iter().filter(ends_in_half).count(), runs.iter().any(|run| ends_in_two(&run)));
+    let wholes: usize = runs.iter().map(|run| run.spans[Span::Whole as usize][1]).sum();
 
-    // Runs that end in half a tile share one between two symbols, if that saves over a tenth of the work.
-    let (wasted, total) = long().map(|run| run.subcarriers.len()).fold((0, 0), |(wasted, total), len| {
-        (wasted + if (1..=half).contains(&(len % tile)) { half } else { 0 }, total + len)
-    });
-    let together = if wasted * 10 > total { 2 } else { 1 };
+    // Two symbols share their half tiles if that saves over a tenth of the work; it doubles the memory streams.
+    let together = if halves * 5 > wholes { 2 } else { 1 };
     for first in (0..symbols).step_by(together) {
         let last = (first + together).min(symbols) - 1;
-        for run in long() {
-            let (steps, end) = (program.steps(run), run.subcarriers.end);
-            let mut rest = 0;
+        // SAFETY: the spans and the rest lie inside their runs, which `Job::run_at` kept inside the checked area.
+        unsafe {
             for symbol in first..last + 1 {
-                let mut start = run.subcarriers.start;
-                while start + tile <= end {
-                    // SAFETY: the tile is inside the run, which `Job::run_at` kept inside the checked area.
-                    clipped |= unsafe { staging.whole(steps, symbol, start) };
-                    start += tile;
-                }
-                rest = end - start;
-                if rest > half {
-                    // Elements where the halves overlap are written twice, with the same bits.
-                    let pieces = Pieces { symbol, start, step: [0, rest - half], len: half, count: 2 };
-                    // SAFETY: both halves are inside the run.
-                    clipped |= unsafe { staging.halves(steps, pieces) };
+                clipped |= wholes > 0 && staging.span(program, Span::Whole, [symbol, symbol]);
+                for run in runs.iter().take_while(|_| any_in_two).filter(ends_in_two) {
+                    let (start, step) = (run.rest().start, [0, run.rest().len() - half]);
+                    clipped |=
+                        staging.tile(run.steps(), &Pieces { symbol, start, step, len: half, count: 2 });
                 }
             }
-            if (1..=half).contains(&rest) {
-                let pieces =
-                    Pieces { symbol: first, start: end - half, step: [last - first, 0], len: half, count: 2 };
-                // SAFETY: the run is at least half a tile long.
-                clipped |= unsafe { staging.halves(steps, pieces) };
-            }
+            clipped |= halves > 0 && staging.span(program, Span::Half, [first, last]);
         }
     }
 
-    for run in program.runs().iter().filter(|run| !is_long(run)) {
+    for run in runs.iter().filter(|run| run.subcarriers.len() < half) {
         let (start, len) = (run.subcarriers.start, run.subcarriers.len());
         for symbol in (0..symbols).step_by(tile / len) {
             let pieces =
                 Pieces { symbol, start, step: [1, 0], len, count: (tile / len).min(symbols - symbol) };
             // SAFETY: each piece is the run on one symbol, and together they are at most a tile.
-            clipped |= unsafe { staging.pieces(program.steps(run), pieces) };
+            clipped |= unsafe { staging.pieces(run.steps(), &pieces) };
         }
     }
     clipped

@@ -8,7 +8,7 @@
 //! half     |        0        |        1        |
 //! ```
 
-use super::vector::{Split, Vector};
+use super::vector::{Split, Vector, unroll};
 use crate::{Format, MAX_LAYERS, MAX_PORTS};
 
 /// The vectors of a tile.
@@ -30,8 +30,6 @@ pub(crate) struct Tile {
     /// The first element of each half, in the input rows and in the output rows.
     pub from: [usize; 2],
     pub to: [usize; 2],
-    /// False if each second half directly follows its first.
-    pub split: bool,
 }
 
 /// The first element of each half of one vector.
@@ -78,7 +76,7 @@ pub(crate) fn clipped<V: Vector>(range: V) -> bool {
     range.and(range.like(0xffff_0000)).any()
 }
 
-/// One vector of a tile. Only the middle one of a split tile needs `HALVES`.
+/// One vector of a tile, whose halves may lie apart if `HALVES`.
 #[derive(Clone, Copy)]
 pub(crate) struct Place<const HALVES: bool> {
     inputs: *const InputRows,
@@ -88,18 +86,75 @@ pub(crate) struct Place<const HALVES: bool> {
 }
 
 impl Tile {
-    /// Vector `i`. Without `HALVES`, the middle vector is right only if the tile is not split.
     #[inline(always)]
-    pub fn vector<V: Vector, const HALVES: bool>(&self, i: usize) -> Place<HALVES> {
-        let spot = |halves: [usize; 2]| {
-            let first = if i == 2 { halves[1] + V::LANES / 2 } else { halves[0] + i * V::LANES };
-            [first, if HALVES && i == 1 { halves[1] } else { first + V::LANES / 2 }]
+    pub fn moved(&self, elements: usize) -> Self {
+        let (from, to) = (
+            [self.from[0] + elements, self.from[1] + elements],
+            [self.to[0] + elements, self.to[1] + elements],
+        );
+        Self { from, to, ..*self }
+    }
+
+    /// One layer's three vectors.
+    ///
+    /// # Safety
+    /// As for [`Place::load`].
+    #[inline(always)]
+    pub unsafe fn load<V: Vector, I: Load, const SPLIT: bool>(&self, layer: u8) -> [Split<V>; VECTORS] {
+        let (first, middle, last) = self.vectors::<V, SPLIT>();
+        // SAFETY: the caller has checked the layer.
+        unsafe {
+            [
+                first.load_ahead::<V, I>(layer),
+                middle.load_ahead::<V, I>(layer),
+                last.load_ahead::<V, I>(layer),
+            ]
+        }
+    }
+
+    /// # Safety
+    /// As for [`Place::store`].
+    #[inline(always)]
+    pub unsafe fn store<V: Vector, O: Store, const SPLIT: bool>(
+        &self,
+        port: u8,
+        y: [Split<V>; VECTORS],
+        range: &mut V,
+    ) {
+        let (first, middle, last) = self.vectors::<V, SPLIT>();
+        // SAFETY: the caller has checked the port.
+        unsafe {
+            let planes = first.output(port);
+            O::store::<V, false>(y[0], planes, first.to, range);
+            O::store::<V, SPLIT>(y[1], planes, middle.to, range);
+            O::store::<V, false>(y[2], planes, last.to, range);
+        }
+    }
+
+    #[inline(always)]
+    pub fn vectors<V: Vector, const SPLIT: bool>(&self) -> (Place<false>, Place<SPLIT>, Place<false>) {
+        (self.vector::<V, SPLIT>(0).whole(), self.vector::<V, SPLIT>(1), self.vector::<V, SPLIT>(2).whole())
+    }
+
+    /// Vector `i`. Without `SPLIT`, each second half is taken to follow its first.
+    #[inline(always)]
+    pub fn vector<V: Vector, const SPLIT: bool>(&self, i: usize) -> Place<SPLIT> {
+        let spot = |[first, second]: [usize; 2]| match i {
+            1 if SPLIT => [first + V::LANES, second],
+            2 if SPLIT => [second + V::LANES / 2, second + V::LANES],
+            _ => [first + i * V::LANES, first + i * V::LANES + V::LANES / 2],
         };
         Place { inputs: self.inputs, outputs: self.outputs, from: spot(self.from), to: spot(self.to) }
     }
 }
 
 impl<const HALVES: bool> Place<HALVES> {
+    /// The same vector, if it is the first or the last of its tile, whose halves never lie apart.
+    #[inline(always)]
+    fn whole(self) -> Place<false> {
+        Place { inputs: self.inputs, outputs: self.outputs, from: self.from, to: self.to }
+    }
+
     /// # Safety
     /// The tile's rows are alive, and `layer` is one of them.
     #[inline(always)]
@@ -134,49 +189,26 @@ impl<const HALVES: bool> Place<HALVES> {
         unsafe { I::load::<V, HALVES>(self.input(layer), self.from) }
     }
 
+    /// As `load`, for a loop over layers. The stride prefetcher follows instructions rather than rows, so it is
+    /// lost there, and what comes three vectors later is asked for here.
+    #[inline(always)]
+    pub unsafe fn load_ahead<V: Vector, I: Load>(&self, layer: u8) -> Split<V> {
+        // SAFETY: the caller's conditions are those of `load`.
+        let (planes, x) = unsafe { (self.input(layer), self.load::<V, I>(layer)) };
+        let ahead = (self.from[0] + (VECTORS + 1) * V::LANES) * const { I::FORMAT.block_bits() / 8 };
+        unroll!(plane < I::FORMAT.planes() => {
+            unroll!(line < (V::LANES * I::FORMAT.block_bits()).div_ceil(512) => {
+                x.re.prefetch(planes[plane].wrapping_add(ahead + 64 * line));
+            });
+        });
+        x
+    }
+
     /// # Safety
     /// As for `output`, and the rows are in the format of `O`.
     #[inline(always)]
     pub unsafe fn store<V: Vector, O: Store>(&self, port: u8, y: Split<V>, range: &mut V) {
         // SAFETY: the maker of the tile has checked that the spot is inside the row.
         unsafe { O::store::<V, HALVES>(y, self.output(port), self.to, range) }
-    }
-}
-
-/// A float multiply that holds one vector of each layer in registers.
-pub(crate) trait PerVector {
-    type Data;
-
-    /// # Safety
-    /// As for [`Place::load`] and [`Place::store`], with the layers and ports that `data` names.
-    unsafe fn multiply<V: Vector, I: Load, O: Store, const HALVES: bool>(
-        data: &Self::Data,
-        at: Place<HALVES>,
-        range: &mut V,
-    );
-}
-
-/// Runs a [`PerVector`] multiply between a load and a store stage, on each vector of a tile.
-pub(crate) struct EachVector<M, I, O>(M, I, O);
-
-impl<M: PerVector, I: Load, O: Store> super::vector::Kernel for EachVector<M, I, O> {
-    type Args = super::program::StepArgs;
-    type Output = bool;
-
-    #[inline(always)]
-    unsafe fn run<V: Vector>((tile, data): Self::Args) -> bool {
-        // SAFETY: a step is run with a checked tile and the data that was emitted for it.
-        unsafe {
-            let (tile, data, mut range) = (*tile, &*data.cast::<M::Data>(), V::splat(0));
-            // An opaque count keeps this a loop: three copies of the body would crowd the op cache.
-            for i in 0..core::hint::black_box(VECTORS) {
-                if tile.split && i == 1 {
-                    M::multiply::<V, I, O, true>(data, tile.vector::<V, true>(1), &mut range);
-                } else {
-                    M::multiply::<V, I, O, false>(data, tile.vector::<V, false>(i), &mut range);
-                }
-            }
-            O::CLIPS && clipped(range)
-        }
     }
 }

@@ -89,6 +89,8 @@ pub(crate) struct Layout {
 pub(crate) struct Target {
     pub from: *const u8,
     pub to: *mut u8,
+    /// Whether vector `v` is to take third `v` of each PRB, the order in which [`super::bfp`] wants its input.
+    pub in_thirds: bool,
 }
 
 impl Layout {
@@ -146,21 +148,23 @@ impl<D: Decode, const WINDOWS: usize> Kernel for Unpack<D, WINDOWS> {
 
     /// `from` must hold a tile and `OVERREAD` more bytes, and `to` must be the first of the stream's staging rows.
     #[inline(always)]
-    unsafe fn run<V: Vector>((layout, Target { mut from, to }): Self::Args) {
+    unsafe fn run<V: Vector>((layout, Target { mut from, to, in_thirds }): Self::Args) {
         // SAFETY: a window starts inside the tile, so the caller's `OVERREAD` covers it. `Layout::new` wrote one
         // shuffle per field of a group, and each field has a staging row.
         unsafe {
             let (layout, zero) = (*layout, V::splat(0));
+            let [vector_stride, block_stride] =
+                if in_thirds { [1, VECTORS] } else { [V::BLOCKS, 1] }.map(|n| n * layout.stride);
             let mut first = 0;
             while first < layout.fields {
                 let mut windows = [[zero; WINDOWS]; VECTORS];
                 unroll!(v < VECTORS => {
                     unroll!(w < WINDOWS => {
-                        let start = from.add(v * V::BLOCKS * layout.stride + layout.windows[w]);
-                        windows[v][w] = if WINDOWS == 1 && layout.stride == 16 {
+                        let start = from.add(v * vector_stride + layout.windows[w]);
+                        windows[v][w] = if WINDOWS == 1 && block_stride == 16 {
                             V::read(start)
                         } else {
-                            let blocks: [_; MAX_BLOCKS] = core::array::from_fn(|b| start.wrapping_add(b * layout.stride));
+                            let blocks: [_; MAX_BLOCKS] = core::array::from_fn(|b| start.wrapping_add(b * block_stride));
                             V::load_blocks(blocks)
                         };
                     });
@@ -172,19 +176,22 @@ impl<D: Decode, const WINDOWS: usize> Kernel for Unpack<D, WINDOWS> {
                     unroll!(w < WINDOWS => {
                         indices[w] = zero.like_block(field.indices[w]);
                     });
+                    let mut lanes = [zero; VECTORS];
                     unroll!(v < VECTORS => {
-                        let mut picked = zero;
                         unroll!(w < WINDOWS => {
-                            picked = picked.or(windows[v][w].shuffle_bytes(indices[w]));
+                            lanes[v] = lanes[v].or(windows[v][w].shuffle_bytes(indices[w]));
                         });
-                        let (lanes, to) = (D::decode(picked, align), row.add(v * V::BYTES));
-                        if D::INTEGER && layout.float {
-                            let x = ci16::widen(lanes);
-                            x.re.write(to);
-                            x.im.write(to.add(PLANE_BYTES));
-                        } else {
-                            lanes.write(to);
-                        }
+                        lanes[v] = D::decode(lanes[v], align);
+                    });
+                    if D::INTEGER && layout.float {
+                        unroll!(v < VECTORS => {
+                            let x = ci16::widen(lanes[v]);
+                            x.im.write(row.add(PLANE_BYTES + v * V::BYTES));
+                            lanes[v] = x.re;
+                        });
+                    }
+                    unroll!(v < VECTORS => {
+                        lanes[v].write(row.add(v * V::BYTES));
                     });
                 }
                 first += layout.group;

@@ -19,6 +19,35 @@ pub(crate) struct Split<V> {
     pub im: V,
 }
 
+impl<V: Vector> Split<V> {
+    /// `self (re + j im)`. The weight is the operand to negate, or the compiler keeps a negated copy of each sample.
+    #[inline(always)]
+    pub fn times(self, re: f32, im: f32) -> Self {
+        let (re, im) = (self.re.like_f32(re), self.re.like_f32(im));
+        Self { re: im.neg_mul_add(self.im, re.mul(self.re)), im: im.mul_add(self.re, re.mul(self.im)) }
+    }
+
+    /// `self (re + j im) + c`
+    #[inline(always)]
+    pub fn times_plus(self, re: f32, im: f32, c: Self) -> Self {
+        let (re, im) = (self.re.like_f32(re), self.re.like_f32(im));
+        Self {
+            re: im.neg_mul_add(self.im, re.mul_add(self.re, c.re)),
+            im: im.mul_add(self.re, re.mul_add(self.im, c.im)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(self, b: Self) -> Self {
+        Self { re: self.re.add(b.re), im: self.im.add(b.im) }
+    }
+
+    #[inline(always)]
+    pub fn sub(self, b: Self) -> Self {
+        Self { re: self.re.sub(b.re), im: self.im.sub(b.im) }
+    }
+}
+
 /// The most 128-bit blocks in a vector.
 pub(crate) const MAX_BLOCKS: usize = 4;
 
@@ -33,8 +62,10 @@ pub(crate) trait Vector: Copy {
     /// The 128-bit blocks, which byte shuffles do not cross.
     const BLOCKS: usize = Self::LANES / 4;
     const REGISTERS: usize;
+    /// Whether a complex product is best done with three real multiplies, which takes half as many registers again.
+    const THREE_MULTIPLIES: bool = Self::REGISTERS >= 32;
     /// The most layers at which the dense multiply is fastest with its input held in registers.
-    const RESIDENT_LAYERS: usize;
+    const RESIDENT_LAYERS: usize = 0;
 
     /// Runs a kernel with the CPU features enabled.
     unsafe fn enter<K: Kernel>(args: K::Args) -> K::Output;
@@ -80,6 +111,7 @@ pub(crate) trait Vector: Copy {
     fn shl_each(self, bits: Self) -> Self;
     fn shr_each(self, bits: Self) -> Self;
     fn sar_each(self, bits: Self) -> Self;
+    fn add_i16(self, b: Self) -> Self;
     fn sub_i16(self, b: Self) -> Self;
     fn mul_i16(self, b: Self) -> Self;
     fn sar_i16(self, bits: u32) -> Self;
@@ -112,10 +144,22 @@ pub(crate) trait Vector: Copy {
         self
     }
 
+    /// The lower half of each lane of `self`, and the upper half of that of `upper`.
+    #[inline(always)]
+    fn join(self, upper: Self) -> Self {
+        self.and(self.like(0xffff)).or(upper.and(self.like(0xffff_0000)))
+    }
+
     /// Rounds two vectors of f32 to bfloat16, in the lower and upper half of each lane.
     #[inline(always)]
     fn pack_bf16(self, upper: Self) -> Self {
-        self.rounded_bf16().shr(16).or(upper.rounded_bf16().and(self.like(0xffff_0000)))
+        self.rounded_bf16().shr(16).join(upper.rounded_bf16())
+    }
+
+    /// As `pack_bf16`, for the lanes of an `unzip_unordered`, which it puts in order.
+    #[inline(always)]
+    fn pack_bf16_unordered(self, upper: Self) -> Self {
+        self.pack_bf16(upper)
     }
 
     /// Rounds to nearest even in the top 16 bits. A NaN gets nothing added, so that no carry makes it a number.
@@ -124,6 +168,10 @@ pub(crate) trait Vector: Copy {
         let increment = self.shr(16).and(self.like(1)).add_i32(self.like(0x7fff));
         self.add_i32(increment.and(self.is_number()))
     }
+
+    /// Hints that a cache line will be read.
+    #[inline(always)]
+    fn prefetch(self, _line: *const u8) {}
 
     /// A safe `splat`.
     #[inline(always)]
