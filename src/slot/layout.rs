@@ -60,6 +60,8 @@ pub(super) struct Product {
 struct Mark {
     /// Whether the users differ from those of the PRB below.
     cut: bool,
+    /// Whether any mask differs from that of the PRB below.
+    step: bool,
     holes: bool,
     /// The last piece that started here.
     piece: usize,
@@ -124,16 +126,17 @@ impl Layout {
     }
 
     fn mark(&mut self, rows: &Rows, symbol: usize) {
-        self.marks.iter_mut().for_each(|mark| (mark.cut, mark.holes) = (false, false));
+        self.marks.iter_mut().for_each(|mark| *mark = Mark { piece: mark.piece, ..Mark::default() });
         for user in rows.users.iter().filter(|user| user.symbols >> symbol & 1 == 1) {
             let row = user.row(symbol);
             let cells = rows.cells(row, &user.prbs).iter().zip(rows.cells(row + 1, &user.prbs));
-            let mut below = (false, false);
+            let (mut below, mut masks_below) = ((false, false), (0, 0));
             for (mark, (data, reference)) in self.marks[user.prbs.clone()].iter_mut().zip(cells) {
                 let (present, all_reference) = (data.mask | reference.mask != 0, reference.mask == FULL);
                 mark.cut |= below != (present, all_reference);
                 mark.holes |= present && !all_reference && data.mask != FULL;
-                below = (present, all_reference);
+                mark.step |= masks_below != (data.mask, reference.mask);
+                (below, masks_below) = ((present, all_reference), (data.mask, reference.mask));
             }
             self.marks[user.prbs.end].cut |= below.0;
         }
@@ -168,7 +171,11 @@ impl Layout {
         }
         let products = self.products.len()..self.products.len();
         let mut piece = Piece { prbs, symbols, covered: true, products, users: sharers.count };
-        for prb in piece.prbs.clone() {
+        let mut end = piece.prbs.start;
+        while end < piece.prbs.end {
+            // PRBs `prb..end` have the same masks, and so the same products.
+            let prb = end;
+            end = (prb + 1..piece.prbs.end).find(|&prb| self.marks[prb].step).unwrap_or(piece.prbs.end);
             let mut left = sharers.rows().iter().fold(0, |all, &row| all | rows.mask(row, prb));
             piece.covered &= left == FULL;
             while left != 0 {
@@ -183,7 +190,7 @@ impl Layout {
                     Some(product) => product.masks,
                     None => self.add_product(rows, sharers, &mut piece, set, prb)?,
                 };
-                self.masks[masks + prb - piece.prbs.start] = alike;
+                self.masks[masks + prb - piece.prbs.start..][..end - prb].fill(alike);
                 left &= !alike;
             }
         }
