@@ -139,8 +139,11 @@ impl Job<'_> {
             }
             Work::Plan(plan, weights, input) => {
                 let (width, prbs) = (plan.subcarriers(), plan.subcarriers().div_ceil(PRB));
-                // Cutting the band also divides the work on the weights, so symbols are cut only in a tall grid.
-                if is_wide(prbs) || prbs >= plan.symbols() {
+                // Whole symbols give each core long runs of memory, which measures better if they divide evenly.
+                // But each core then prepares every matrix, which needs enough symbols and PRBs per matrix.
+                let is_even = plan.symbols().is_multiple_of(shares) && plan.symbols() >= 7 * shares;
+                let is_tall = !is_wide(prbs) && prbs < plan.symbols();
+                if !(is_tall || is_even && plan.prgs() <= prbs / STEP + 2) {
                     let [start, end] =
                         edges.map(|edge| (PRB * cut(edge, part_of(edge, prbs), prbs)).min(width));
                     return plan.run_part(start..end, *weights, input, &mut output);
