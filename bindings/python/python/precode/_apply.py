@@ -65,9 +65,10 @@ def apply(
     if (weights is None) == (codebook is None) or (codebook is None) != (pmi is None):
         raise TypeError("apply needs either weights, or codebook and pmi")
     x = numeric("x", x)
-    source = _native.Grid(x.shape, f"{x.dtype.kind}{x.dtype.itemsize}", in_format)
+    source = _buffers.input_layout(x.shape, x.dtype, in_format)
     if source.is_compressed:
-        source, samples = source.decompress(packed(x, np.uint8))
+        grid, samples = source.native.decompress(packed(x, np.uint8))
+        source = _buffers.Layout.of(grid)
         x = samples.reshape(source.shape)
     layers = x.shape[0]
 
@@ -77,11 +78,15 @@ def apply(
     else:
         assert codebook is not None
         book, values = _words(as_codebook(codebook), layers, pmi)
-    target = source.output(book.ports() if book else _native.weight_ports(values.shape, layers), out_format)
+    target = _buffers.output_layout(
+        source.native, (book.ports(), layers) if book else values.shape, out_format
+    )
     options = prg_text("prg", prg), natural("first_crb", first_crb), gain, backend
 
-    def run(data: NDArray[np.uint8], ports: NDArray[np.uint8]) -> None:
-        if _native.apply((source, data), (target, ports), (book, values) if book else values, *options):
+    # Quoted, because subscripting NDArray on every call would cost microseconds.
+    def run(data: "NDArray[np.uint8]", ports: "NDArray[np.uint8]") -> None:
+        matrices = (book, values) if book else values
+        if _native.apply((source.native, data), (target.native, ports), matrices, *options):
             warnings.warn("samples clipped at full scale; lower the gain", ClippingWarning, stacklevel=3)
 
     data = _buffers.readable(x, source)
