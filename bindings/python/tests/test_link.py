@@ -1,6 +1,7 @@
 """The simulator, here and on a Dask cluster."""
 
 import _thread
+import contextlib
 import dataclasses
 import math
 import os
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 from support import TWO_PORTS, assert_close, random
 
 import precode
@@ -83,17 +84,25 @@ def test_a_cluster_gives_the_numbers_of_one_core(client: Client) -> None:
         precode.simulate(books, client=client, trials=2**37)
 
 
-def test_a_worker_may_die_halfway(client: Client) -> None:
-    pids = client.run(os.getpid)
-    lost_at: list[int] = []
+class DieHalfway(WorkerPlugin):
+    """Kills the first worker that starts its 16th task. Two workers share 64, so that is about halfway."""
 
-    def kill_a_busy_worker(done: int, total: int) -> None:
-        busy = [worker for worker, tasks in client.processing().items() if tasks]
-        if not lost_at and 2 * done >= total and busy:
-            os.kill(pids[busy[0]], signal.SIGKILL)
-            lost_at.append(done)
+    def __init__(self, marker: Path) -> None:
+        self.marker, self.started = marker, 0
 
-    options: dict[str, Any] = {"channel": "cross-pol", "snr_db": [0, 10], "trials": 640, "symbols": 200}
-    found = precode.simulate(TWO_PORTS, client=client, progress=kill_a_busy_worker, **options)
-    assert 320 <= lost_at[0] < 640
+    def transition(self, key: object, start: str, finish: str, **kwargs: Any) -> None:
+        self.started += finish == "executing"
+        if self.started == 16:
+            with contextlib.suppress(FileExistsError):
+                self.marker.touch(exist_ok=False)
+                os.kill(os.getpid(), signal.SIGKILL)
+
+
+def test_a_worker_may_die_halfway(client: Client, tmp_path: Path) -> None:
+    client.register_plugin(DieHalfway(tmp_path / "died"))
+    options: dict[str, Any] = {"channel": "cross-pol", "snr_db": [0, 10], "trials": 640}
+    done: list[int] = []
+    found = precode.simulate(TWO_PORTS, client=client, progress=lambda n, _: done.append(n), **options)
+    assert (tmp_path / "died").exists()
+    assert done == list(range(10, 641, 10))
     assert_same(found, precode.simulate(TWO_PORTS, threads=1, **options))
