@@ -59,7 +59,7 @@ impl<'a> Batch<'a> {
         let first = self.payloads.len();
         self.payloads.extend(payloads);
         slot.check(&self.payloads[first..], &output)?;
-        self.push(Work::Slot(slot, first..self.payloads.len()), output, slot.costs()[slot.prbs()]);
+        self.push(Work::Slot(slot, first..self.payloads.len()), output, slot.costs().prbs[slot.prbs()]);
         Ok(())
     }
 
@@ -116,6 +116,9 @@ impl<'a> Batch<'a> {
 
 impl Job<'_> {
     /// Runs the part between two edges, which count the job's work from 0.
+    ///
+    /// Cuts go between symbols where they can. A cut in the band makes the cores meet in every symbol of every
+    /// port, and that measured up to twice as slow.
     fn run(
         &self,
         edges: [u64; 2],
@@ -133,14 +136,20 @@ impl Job<'_> {
         let part_of = |edge: u64, size: usize| scale(size as u64, edge, cost) as usize;
         match &self.work {
             Work::Slot(slot, own) => {
-                let below = |edge| slot.costs().partition_point(|&below| below < edge);
-                let [start, end] = edges.map(|edge| cut(edge, below(edge), slot.prbs()));
-                slot.run_checked(start..end, &payloads[own.clone()], &mut output)
+                let (costs, payloads) = (slot.costs(), &payloads[own.clone()]);
+                // Whole symbols, if each cut between them is within an eighth of a share of its place.
+                let mut places = (1..shares).map(|edge| scale(cost, edge as u64, shares as u64));
+                let miss = |edge| costs.symbols[nearest(&costs.symbols, edge)].abs_diff(edge);
+                if places.all(|edge| miss(edge) <= cost / (8 * shares as u64)) {
+                    let [start, end] = edges.map(|edge| nearest(&costs.symbols, edge));
+                    return slot.run_checked(0..slot.prbs(), start..end, payloads, &mut output);
+                }
+                let [start, end] = edges.map(|edge| cut(edge, nearest(&costs.prbs, edge), slot.prbs()));
+                slot.run_checked(start..end, 0..slot.symbols(), payloads, &mut output)
             }
             Work::Plan(plan, weights, input) => {
                 let (width, prbs) = (plan.subcarriers(), plan.subcarriers().div_ceil(PRB));
-                // Whole symbols give each core long runs of memory, which measures better if they divide evenly.
-                // But each core then prepares every matrix, which needs enough symbols and PRBs per matrix.
+                // With whole symbols each core prepares every matrix, which must serve enough elements.
                 let is_even = plan.symbols().is_multiple_of(shares) && plan.symbols() >= 7 * shares;
                 let is_tall = !is_wide(prbs) && prbs < plan.symbols();
                 if !(is_tall || is_even && plan.prgs() <= prbs / STEP + 2) {
@@ -154,6 +163,12 @@ impl Job<'_> {
             }
         }
     }
+}
+
+/// The place of the nearest of rising sums, which start at 0 and reach `edge`. It rises with `edge`.
+fn nearest(sums: &[u64], edge: u64) -> usize {
+    let above = sums.partition_point(|&sum| sum < edge);
+    above - usize::from(above > 0 && edge - sums[above - 1] < sums[above] - edge)
 }
 
 /// `value x part / whole`, rounded down.

@@ -6,9 +6,9 @@ use precode_kernels::{self as kernels, Area};
 
 use super::allocation::{Allocation, Kind, Payload};
 use super::error;
-use super::layout::Layout;
+use super::layout::{Costs, Layout};
 use super::rows::{Rows, User};
-use super::run::Run;
+use super::run::{Run, Tile};
 use crate::error::{Error, ErrorKind, Result};
 use crate::{Backend, MAX_PORTS, Outcome, Output, PRB};
 
@@ -170,7 +170,7 @@ impl Slot {
     /// It does not lock or panic, and allocates only for the message of an error.
     pub fn run(&self, payloads: &[Payload<'_>], output: &mut Output<'_>) -> Result<Outcome> {
         self.check(payloads, output)?;
-        self.run_checked(0..self.prbs(), payloads, output)
+        self.run_checked(0..self.prbs(), 0..self.symbols(), payloads, output)
     }
 
     /// Finds the error that [`run`](Self::run) would give, without running.
@@ -190,18 +190,19 @@ impl Slot {
         Ok(())
     }
 
-    /// Precodes some PRBs of every symbol, with arguments that [`check`](Self::check) has passed.
+    /// Precodes some PRBs of some symbols, with arguments that [`check`](Self::check) has passed.
     pub(crate) fn run_checked(
         &self,
         prbs: Range<usize>,
+        symbols: Range<usize>,
         payloads: &[Payload<'_>],
         output: &mut Output<'_>,
     ) -> Result<Outcome> {
-        Run { shape: &self.shape, rows: &self.rows, layout: &self.layout, payloads }.precode(prbs, output)
+        Run { shape: &self.shape, rows: &self.rows, layout: &self.layout, payloads }
+            .precode(&Tile { prbs, symbols }, output)
     }
 
-    /// For each PRB and for the end, the work in all lower PRBs, in units of about one complex product.
-    pub(crate) fn costs(&self) -> &[u64] {
+    pub(crate) fn costs(&self) -> &Costs {
         &self.layout.costs
     }
 }

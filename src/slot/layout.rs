@@ -27,10 +27,16 @@ pub(super) struct Layout {
     products: Vec<Product>,
     terms: Vec<usize>,
     masks: Vec<u16>,
-    /// The work in all PRBs below each, in units of about one complex product.
-    pub costs: Vec<u64>,
+    pub costs: Costs,
     /// What is known of each PRB in the symbol at hand.
     marks: Vec<Mark>,
+}
+
+/// The work before each PRB and before each symbol, and then all of it, in units of about one complex product.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Costs {
+    pub prbs: Vec<u64>,
+    pub symbols: Vec<u64>,
 }
 
 /// PRBs x symbols in which each PRB has the same masks in every symbol. No two pieces share a PRB of a symbol.
@@ -237,8 +243,11 @@ impl Layout {
     }
 
     fn add_up_costs(&mut self, shape: &Shape, rows: &Rows) {
-        self.costs.clear();
-        self.costs.resize(shape.prbs + 1, 0);
+        let Costs { prbs, symbols } = &mut self.costs;
+        for (sums, count) in [(&mut *prbs, shape.prbs), (&mut *symbols, shape.symbols)] {
+            sums.clear();
+            sums.resize(count + 1, 0);
+        }
         for piece in &self.pieces {
             let products = &self.products[piece.products.clone()];
             let layers = |product: &Product| -> usize {
@@ -247,13 +256,20 @@ impl Layout {
                     .map(|&row| rows.users[rows.row(row).user].plan.layers())
                     .sum()
             };
-            // Writing a sample costs about what one more layer does, and moving it around holes about four.
-            let per_sample =
-                1 + products.iter().map(layers).max().unwrap_or(0) + 4 * usize::from(products.len() > 1);
-            let cost = (per_sample * shape.ports * PRB * piece.symbols.len()) as u64;
-            self.costs[1..][piece.prbs.clone()].iter_mut().for_each(|sum| *sum += cost);
+            // Fitted to timings: writing a sample costs about what a layer does, and holes cost far more.
+            let layers = products.iter().map(layers).max().unwrap_or(0);
+            let has_holes = products.len() > usize::from(piece.covered);
+            let cost = (shape.ports * PRB * if has_holes { 20 + 3 * layers } else { 1 + layers }) as u64;
+            prbs[1..][piece.prbs.clone()]
+                .iter_mut()
+                .for_each(|sum| *sum += cost * piece.symbols.len() as u64);
+            symbols[1..][piece.symbols.clone()]
+                .iter_mut()
+                .for_each(|sum| *sum += cost * piece.prbs.len() as u64);
         }
-        (1..=shape.prbs).for_each(|prb| self.costs[prb] += self.costs[prb - 1]);
+        for sums in [prbs, symbols] {
+            (1..sums.len()).for_each(|i| sums[i] += sums[i - 1]);
+        }
     }
 }
 

@@ -27,11 +27,12 @@ pub(super) struct Tile {
 }
 
 impl<'a> Run<'a> {
-    pub fn precode(&self, prbs: Range<usize>, output: &mut Output<'_>) -> Result<Outcome> {
+    pub fn precode(&self, part: &Tile, output: &mut Output<'_>) -> Result<Outcome> {
         let is_compressed = output.format().block() > 1;
         let pieces = self.layout.pieces.iter().filter_map(|piece| {
-            let prbs = piece.prbs.start.max(prbs.start)..piece.prbs.end.min(prbs.end);
-            (!prbs.is_empty()).then(|| (piece, Tile { prbs, symbols: piece.symbols.clone() }))
+            let common = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
+            let (prbs, symbols) = (common(&piece.prbs, &part.prbs), common(&piece.symbols, &part.symbols));
+            (!prbs.is_empty() && !symbols.is_empty()).then_some((piece, Tile { prbs, symbols }))
         });
         let (mut clipped, mut any_staged) = (false, false);
         for (piece, tile) in pieces.clone() {

@@ -104,7 +104,7 @@ fn plans_give_the_same_bits_on_any_number_of_cores() {
 fn slots_and_batches_give_the_same_bits_on_any_number_of_cores() {
     let _alone = one_engine_test();
     let formats = [Format::Bfp9, Format::Planar, Format::Ci16, Format::Cbf16];
-    let scenes: Vec<_> = (10..17).map(|seed| Scene::new(seed, &input_formats())).collect();
+    let scenes: Vec<_> = (10..38).map(|seed| Scene::new(seed, &input_formats())).collect();
     let slots: Vec<_> = scenes.iter().map(|scene| scene.slot(Backend::best())).collect();
     let fresh =
         || scenes.iter().zip(formats.iter().cycle()).map(|(scene, &format)| scene.junk(format)).collect();
