@@ -13,7 +13,8 @@ const MAX_NAMES: usize = 4096;
 /// The indices of a word by name, such as `i11=3,i2=1`.
 ///
 /// A codebook reads a name that is left out as 0, except that an enhanced Type II coefficient left out is
-/// absent. Two are equal if they give the same names the same values, in any order.
+/// absent, and a Type II value that the standard fixes has that value. Two are equal if they give the same names
+/// the same values, in any order.
 ///
 /// ```
 /// use precode::codebook::Index;

@@ -51,7 +51,12 @@ impl<'a> Wire<'a> {
 
     /// Sends or receives the index of this name.
     pub fn index(&mut self, name: &str, bits: u32) -> Result<u64> {
-        let value = self.field(name, bits, self.index.get(name).unwrap_or(0))?;
+        self.index_or(name, bits, 0)
+    }
+
+    /// As [`index`](Self::index), with the value to send if the name is left out.
+    pub fn index_or(&mut self, name: &str, bits: u32, left_out: u64) -> Result<u64> {
+        let value = self.field(name, bits, self.index.get(name).unwrap_or(left_out))?;
         self.index.set(name, value);
         Ok(value)
     }

@@ -186,7 +186,6 @@ fn inconsistent_type_2_reports_are_refused() {
         ("i18_0=1", "names no coefficient"),
         ("i23_0=0", "from 1 to 15"),
         ("k2_0_2_0=6", "must be 7 and 0"),
-        ("c_0_1_1=0", "both"),
         ("k2_0_0_1=1,c_0_0_1=0,k2_0_1_1=1,c_0_1_1=0", "K0 is 2"),
         ("k2_0_2_1=7,c_0_2_1=10,t=1", "at t=1: the coefficients of layer 0 cancel"),
     ];
@@ -199,6 +198,27 @@ fn inconsistent_type_2_reports_are_refused() {
         &layers,
         &[("k2_0_1_0=0,c_0_1_0=0,k2_1_1_0=0,c_1_1_0=0", "2 K0 is 4"), ("i18_2=1", "no coefficient")],
     );
+}
+
+#[test]
+fn a_type_2_report_may_leave_out_zeros_and_fixed_values() {
+    for (spec, short, full) in [
+        ("nr-type2:n1=2", "", "k1_0_0=7,k2_0_0=1,k2_0_1=1,k2_0_2=1,k2_0_3=1"),
+        (
+            "nr-type2:sbamp=on",
+            "i13_0=2,k1_0_1=4,c_0_1=3",
+            "i13_0=2,k1_0_2=7,k1_0_1=4,c_0_1=3,k2_0_0=1,k2_0_1=0,k2_0_2=1,k2_0_3=1",
+        ),
+        ("nr-etype2", "k2_0_2_0=7,c_0_3_1=5", "i23_0=1,k2_0_2_0=7,c_0_2_0=0,k2_0_3_1=0,c_0_3_1=5"),
+        ("nr-etype2", "i23_0=9,c_0_0_0=0,k2_0_3_1=4", "i23_0=9,k2_0_0_0=7,c_0_0_0=0,k2_0_3_1=4,c_0_3_1=0"),
+    ] {
+        let (codebook, format) = (book(spec), ReportFormat::new(&book(spec)));
+        let read =
+            |text| (codebook.word_at(1, &index(text)).unwrap(), format.pack_pmi(1, &index(text)).unwrap());
+        assert_eq!(read(short), read(full), "{spec} {short}");
+    }
+    assert_error(book("nr-etype2").word_at(1, &index("k2_0_0_0=7,k2_0_3_1=4")), "i23_0 must be from 1 to 15");
+    assert_error(book("nr-etype2").word_at(1, &index("i23_0=1")), "names no coefficient");
 }
 
 #[test]

@@ -13,7 +13,12 @@ pub(super) const BEAM_NAMES: [&str; 3] = ["q1", "q2", "i12"];
 
 /// The value of an index that has `size` values. One that is left out is 0.
 pub(super) fn read(index: &Index, name: &str, size: usize) -> Result<usize> {
-    let value = index.get(name).unwrap_or(0);
+    read_or(index, name, size, 0)
+}
+
+/// As [`read`], for an index that is `left_out` unless it is given.
+pub(super) fn read_or(index: &Index, name: &str, size: usize, left_out: u64) -> Result<usize> {
+    let value = index.get(name).unwrap_or(left_out);
     in_range(name, value, 0..=size as u64 - 1)?;
     Ok(value as usize)
 }

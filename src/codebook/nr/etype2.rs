@@ -1,6 +1,6 @@
 //! `nr-etype2`: enhanced Type II of Release 16 (TS 38.214 5.2.2.2.5), rebuilt from a report.
 
-use super::beam_set::{BEAM_NAMES, BeamSet, read};
+use super::beam_set::{BEAM_NAMES, BeamSet, read, read_or};
 use super::panel::{Beam, N1_KEY, N2_KEY, Panel};
 use crate::codebook::family::ReportFamily;
 use crate::codebook::parts::ceil_log2;
@@ -27,11 +27,14 @@ const COMBINATIONS: [(usize, usize, Option<usize>, usize); 8] = [
 /// Above this many matrices, the taps come from a window.
 const MOST_WITHOUT_WINDOW: usize = 19;
 
+/// The `i23` of a layer that leaves it out, having no coefficient on the other polarisation.
+const UNUSED_I23: u64 = 1;
+
 /// `nr-etype2`: Type II compressed across frequency, so that one report gives `n3` matrices.
 ///
 /// A report holds `q1`, `q2`, `i12` and `i15`, and for layer `y` the taps `i16_y`, the strongest coefficient
 /// `i18_y` and the other polarisation's amplitude `i23_y`. A coefficient on beam `i` and tap `f` is present if
-/// the report has both `k2_y_i_f` and `c_y_i_f`. The index `t` picks one of the matrices.
+/// the report has `k2_y_i_f` or `c_y_i_f`. The index `t` picks one of the matrices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EnhancedType2 {
     /// Elements in the first dimension.
@@ -137,17 +140,9 @@ impl Reports {
         Ok(std::iter::once(0).chain(wrapped).collect())
     }
 
-    fn present(&self, rank: usize, y: usize, index: &Index) -> Result<Vec<(usize, usize)>> {
-        let mut present = Vec::new();
-        for place in self.places(rank) {
-            let [k2, c] = names(y, place);
-            match (index.get(&k2), index.get(&c)) {
-                (Some(_), Some(_)) => present.push(place),
-                (None, None) => {}
-                _ => bail!(Invalid, "{k2} and {c} must both be given, or both left out"),
-            }
-        }
-        Ok(present)
+    fn present(&self, rank: usize, y: usize, index: &Index) -> Vec<(usize, usize)> {
+        let is_named = |&place: &_| names(y, place).iter().any(|name| index.get(name).is_some());
+        self.places(rank).filter(is_named).collect()
     }
 
     /// The `i` of the strongest coefficient, which is on tap 0. At rank 1, `i18` counts only those present.
@@ -164,7 +159,7 @@ impl Reports {
     }
 
     fn layer(&self, rank: usize, y: usize, index: &Index) -> Result<Vec<Coefficient>> {
-        let (delays, present) = (self.delays(rank, y, index)?, self.present(rank, y, index)?);
+        let (delays, present) = (self.delays(rank, y, index)?, self.present(rank, y, index));
         ensure!(
             present.len() <= self.k0,
             Invalid,
@@ -173,18 +168,23 @@ impl Reports {
             self.k0
         );
         let strongest = self.strongest(rank, y, index, &present)?;
-        let i23 = index.get(&format!("i23_{y}")).unwrap_or(0);
+        let is_weaker = |i: usize| i / self.set.l != strongest / self.set.l;
+        // 0 is reserved, so this amplitude may be left out only where it scales nothing.
+        let left_out = if present.iter().any(|&(i, _)| is_weaker(i)) { 0 } else { UNUSED_I23 };
+        let i23 = index.get(&format!("i23_{y}")).unwrap_or(left_out);
         in_range(format_args!("i23_{y}"), i23, 1..=15)?;
 
         let coefficient = |(i, f)| {
             let [k2_name, c_name] = names(y, (i, f));
-            let (k2, c) = (read(index, &k2_name, 8)?, read(index, &c_name, 16)?);
+            let is_strongest = (i, f) == (strongest, 0);
+            let k2 = read_or(index, &k2_name, 8, if is_strongest { 7 } else { 0 })?;
+            let c = read(index, &c_name, 16)?;
             ensure!(
-                (i, f) != (strongest, 0) || (k2, c) == (7, 0),
+                !is_strongest || (k2, c) == (7, 0),
                 Invalid,
                 "{k2_name} and {c_name} must be 7 and 0, not {k2} and {c}: i18_{y} names them the strongest"
             );
-            let k1 = if i / self.set.l == strongest / self.set.l { 15 } else { i23 };
+            let k1 = if is_weaker(i) { i23 } else { 15 };
             let amplitude = ((k1 as f64 - 15.0) / 4.0 + (k2 as f64 - 7.0) / 2.0).exp2();
             Ok(Coefficient { i, delay: delays[f], amplitude, phase: Turn::new(c, 16) })
         };
@@ -207,8 +207,8 @@ impl Reports {
     fn transfer_layer(&self, rank: usize, y: usize, total: u64, wire: &mut Wire) -> Result<()> {
         wire.index(&format!("i16_{y}"), ceil_log2(self.tap_choices(rank).1 as u64))?;
         wire.index(&format!("i18_{y}"), ceil_log2(if rank == 1 { total } else { 2 * self.set.l as u64 }))?;
-        wire.index(&format!("i23_{y}"), 4)?;
-        let (sent, mut present) = (self.present(rank, y, &wire.index)?, Vec::new());
+        wire.index_or(&format!("i23_{y}"), 4, UNUSED_I23)?;
+        let (sent, mut present) = (self.present(rank, y, &wire.index), Vec::new());
         for (i, f) in self.places(rank) {
             if wire.field(&format!("i17_{y}_{i}_{f}"), 1, sent.contains(&(i, f)).into())? == 1 {
                 present.push((i, f));
@@ -261,8 +261,7 @@ impl ReportFamily for Reports {
     }
 
     fn transfer(&self, rank: usize, only_rank_one: bool, wire: &mut Wire) -> Result<()> {
-        let sent =
-            (0..rank).map(|y| Ok(self.present(rank, y, &wire.index)?.len() as u64)).sum::<Result<u64>>()?;
+        let sent = (0..rank).map(|y| self.present(rank, y, &wire.index).len() as u64).sum::<u64>();
         let most = if only_rank_one { self.k0 } else { 2 * self.k0 };
         let total = wire.field("knz", ceil_log2(most as u64), sent.saturating_sub(1))? + 1;
         self.set.transfer(wire)?;

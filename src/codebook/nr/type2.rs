@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::beam_set::{BEAM_NAMES, BeamSet, read};
+use super::beam_set::{BEAM_NAMES, BeamSet, read, read_or};
 use super::panel::{N1_KEY, N2_KEY, Panel};
 use crate::codebook::family::ReportFamily;
 use crate::codebook::parts::ceil_log2;
@@ -16,9 +16,9 @@ use crate::{Complex64, Matrix, Result};
 /// `nr-type2`: each of one or two layers is a weighted sum of `l` beams in both polarisations.
 ///
 /// A report holds `q1`, `q2` and `i12`, and for layer `y` the strongest coefficient `i13_y`. Each coefficient
-/// `i < 2 l` has a wideband amplitude `k1_y_i`, a subband amplitude `k2_y_i` and a phase `c_y_i`. Values that the
-/// standard fixes and does not send must be there too: `k1 = 7` for the strongest, and `k2 = 1` wherever it is
-/// not reported.
+/// `i < 2 l` has a wideband amplitude `k1_y_i`, a subband amplitude `k2_y_i` and a phase `c_y_i`. An index left out
+/// is 0, unless the standard fixes it and does not send it: the strongest has `k1 = 7`, and a `k2` that is not
+/// reported is 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Type2 {
     /// Elements in the first dimension.
@@ -94,7 +94,8 @@ impl Reports {
     /// The strongest coefficient of layer `y`, and every `k1`.
     fn wideband(&self, y: usize, index: &Index) -> Result<(usize, Vec<usize>)> {
         let strongest = read(index, &format!("i13_{y}"), self.coefficients())?;
-        let k1 = (0..self.coefficients()).map(|i| read(index, &format!("k1_{y}_{i}"), 8));
+        let k1 = (0..self.coefficients())
+            .map(|i| read_or(index, &format!("k1_{y}_{i}"), 8, if i == strongest { 7 } else { 0 }));
         let k1 = k1.collect::<Result<Vec<_>>>()?;
         let given = k1[strongest];
         ensure!(
@@ -108,8 +109,8 @@ impl Reports {
     fn layer(&self, y: usize, index: &Index) -> Result<Vec<Coefficient>> {
         let (strongest, k1) = self.wideband(y, index)?;
         let coefficient = |(i, Resolution { phases, has_amplitude }): (usize, Resolution)| {
-            let (k2, c) =
-                (read(index, &format!("k2_{y}_{i}"), 2)?, read(index, &format!("c_{y}_{i}"), self.psk)?);
+            let k2 = read_or(index, &format!("k2_{y}_{i}"), 2, u64::from(!has_amplitude))?;
+            let c = read(index, &format!("c_{y}_{i}"), self.psk)?;
             let reason = match () {
                 () if i == strongest => "it is the strongest coefficient",
                 () if k1[i] == 0 => "its k1 is 0",
@@ -175,9 +176,8 @@ impl ReportFamily for Reports {
     fn transfer(&self, rank: usize, _only_rank_one: bool, wire: &mut Wire) -> Result<()> {
         let count = self.coefficients();
         for y in 0..rank {
-            let nonzero =
-                (0..count).filter(|i| wire.index.get(&format!("k1_{y}_{i}")) > Some(0)).count() as u64;
-            wire.field(&format!("m_{y}"), ceil_log2(count as u64 - 1), nonzero.saturating_sub(1))?;
+            let nonzero = self.wideband(y, &wire.index)?.1.iter().filter(|&&k1| k1 > 0).count() as u64;
+            wire.field(&format!("m_{y}"), ceil_log2(count as u64 - 1), nonzero - 1)?;
         }
         self.set.transfer(wire)?;
         for y in 0..rank {
