@@ -1,6 +1,6 @@
 //! What a family of codebooks implements.
 
-use super::nr::Coherence;
+use super::coherence::Coherence;
 use super::space::{Space, Tuple};
 use super::wire::Wire;
 use super::{Bits, Index};

@@ -22,6 +22,7 @@ pub mod ue_specific;
 pub mod ul_rank3;
 
 mod bits;
+mod coherence;
 mod custom;
 mod family;
 mod handle;

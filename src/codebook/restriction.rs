@@ -1,7 +1,7 @@
 //! Which ranks and words a terminal may report.
 
+use super::coherence::Coherence;
 use super::family::Bitmaps;
-use super::nr::Coherence;
 use super::spec::joined;
 use super::{Bits, Codebook, Index, Subset};
 use crate::error::{bail, ensure};

@@ -16,8 +16,8 @@ use crate::{Complex64, MAX_PORTS, Matrix, Result};
 /// use precode::{Complex64, link::Correlation};
 ///
 /// let pair = Correlation::exponential(2, 0.9, 0.125)?;
-/// let cross_polarised = pair.dual(Complex64::new(0.0, 0.5), 1.0)?;
-/// assert!((cross_polarised.eigenvalues()[0] - 1.5 * 1.9).abs() < 1e-12);
+/// let cross_polarized = pair.dual(Complex64::new(0.0, 0.5), 1.0)?;
+/// assert!((cross_polarized.eigenvalues()[0] - 1.5 * 1.9).abs() < 1e-12);
 /// # Ok::<(), precode::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]

@@ -15,7 +15,7 @@ fn own_blocks() -> [Matrix; 2] {
     let reflection = eight_tx::householder([ONE * 0.3, J * 2.0, ONE - J, turns(0.1)]).unwrap();
     [
         product(&reflection, &eight_tx::dft(4, 1, 7).unwrap()),
-        eight_tx::dual_polarised(turns(0.2), J, true).unwrap(),
+        eight_tx::dual_polarized(turns(0.2), J, true).unwrap(),
     ]
 }
 
@@ -62,13 +62,13 @@ fn parents_follow_their_formulas() {
 #[test]
 fn completions_start_with_the_vector() {
     let v = [0.0, 0.13, 0.71, 0.4].map(turns);
-    let t = eight_tx::dual_polarised(turns(0.3), J, false).unwrap();
+    let t = eight_tx::dual_polarized(turns(0.3), J, false).unwrap();
     for block in [eight_tx::complete_householder(v), eight_tx::complete_diagonal(v, &t)].map(Result::unwrap) {
         assert_same(&gram(&block, &block), &diagonal(&[1.0; 4]));
         assert!((0..4).all(|m| (block[(m, 0)] - v[m] / 2.0).norm() < 1e-14));
     }
     assert_same(
-        &eight_tx::dual_polarised(J, -ONE, false).unwrap(),
+        &eight_tx::dual_polarized(J, -ONE, false).unwrap(),
         &printed("1 1 1 1; j -1 -j 1; 1 -1 1 -1; j 1 -j -1", 4.0),
     );
     assert_error(eight_tx::complete_diagonal(v, &diagonal(&[1.0; 4])), "first column of t");

@@ -1,7 +1,6 @@
 //! The structural figures that the patents and standards claim, or that were worked out from them elsewhere.
 
 use precode::codebook::analysis::{Summary, beam_pattern, chordal_distance, without_duplicates};
-use precode::codebook::gain::Eigen;
 use precode::codebook::ul_rank3::distance;
 use precode::{Complex64, Matrix};
 
@@ -212,34 +211,6 @@ fn gain_4tx_has_the_stated_duplicates_moduli_and_port_powers() {
         assert_near(means.clone().fold(1.0, f64::min), low, 5e-4);
         assert_near(means.fold(0.0, f64::max), high, 5e-4);
     }
-}
-
-fn assert_eigen(correlation: &Matrix, eigen: &Eigen) {
-    assert_same(&product(correlation, &eigen.vectors), &product(&eigen.vectors, &diagonal(&eigen.values)));
-    assert_same(&gram(&eigen.vectors, &eigen.vectors), &diagonal(&vec![1.0; eigen.values.len()]));
-    assert!(eigen.values.is_sorted_by(|a, b| a + 1e-12 >= *b), "{:?}", eigen.values);
-}
-
-#[test]
-fn closed_form_eigenvectors_solve_their_correlation_models() {
-    for (rho, p, q) in
-        [(0.5, 0.4352, 0.5573), (2.0 / 3.0, 0.4571, 0.5395), (0.75, 0.4680, 0.5301), (1.0, 0.5, 0.5)]
-    {
-        let vectors = Eigen::exponential(rho, 0.0).unwrap().vectors;
-        assert_near(vectors[(0, 0)].re, p, 5e-5);
-        assert_near(vectors[(1, 0)].re, q, 5e-5);
-    }
-    let (phi, kappa) = (0.137, Complex64::new(0.3, -0.6));
-    for rho in (0..=20).map(|n| f64::from(n) / 20.0) {
-        let c =
-            Matrix::from_fn(4, 4, |m, n| turns(phi * (m as f64 - n as f64)) * rho.powi(m.abs_diff(n) as i32));
-        let eigen = Eigen::exponential(rho, phi).unwrap();
-        assert_eigen(&c, &eigen);
-        let between = [[Complex64::ONE, kappa], [kappa.conj(), Complex64::ONE]];
-        let crossed = Matrix::from_fn(8, 8, |m, n| between[m / 4][n / 4] * c[(m % 4, n % 4)]);
-        assert_eigen(&crossed, &eigen.cross_polarised(kappa).unwrap());
-    }
-    assert_error(Eigen::exponential(1.5, 0.0), "rho must be from 0 to 1");
 }
 
 #[test]

@@ -67,7 +67,7 @@ pub fn complete_diagonal(v: [Complex64; 4], t: &Matrix) -> Result<Matrix> {
 /// The dual-polarised block `G` of eq. 8, 9 and 14, for the phases `a` and `b`.
 ///
 /// With `swapped`, the polarisations change places, as in the second half of the patent's list.
-pub fn dual_polarised(a: Complex64, b: Complex64, swapped: bool) -> Result<Matrix> {
+pub fn dual_polarized(a: Complex64, b: Complex64, swapped: bool) -> Result<Matrix> {
     check_phases("a dual-polarised block", &[a, b])?;
     let (one, zero) = (Complex64::ONE, Complex64::ZERO);
     let first = Matrix::new(2, 4, vec![one, zero, one, zero, a, zero, -a, zero])?;

@@ -1,6 +1,6 @@
 //! The patent's design procedure: rank-1 words for each kind of array, completed to parents.
 
-use super::blocks::{complete_diagonal, complete_householder, dual_polarised};
+use super::blocks::{complete_diagonal, complete_householder, dual_polarized};
 use super::{Grouping, Parent, Variant};
 use crate::codebook::parts::phase::{j_pow, root};
 use crate::codebook::parts::unitary::{Subspace, dft};
@@ -13,6 +13,7 @@ const TIE: f64 = 1e-9;
 
 /// How a beam of four ports is completed to a unitary block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fill {
     /// By [`complete_householder`].
     #[default]
@@ -23,6 +24,7 @@ pub enum Fill {
 
 /// How the phases `lambda` of the second to fourth columns are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Tune {
     /// Each in turn is the power of j that keeps the word farthest from the earlier ones.
     #[default]
@@ -96,11 +98,11 @@ impl Design {
         in_range("beams", self.beams, 1..=32)?;
         in_range("phases", self.phases, 1..=16)?;
         let phase = |r| root(r, self.phases);
-        let blocks = (0..2 * self.phases).map(|r| dual_polarised(phase(r), phase(r), r >= self.phases));
+        let blocks = (0..2 * self.phases).map(|r| dual_polarized(phase(r), phase(r), r >= self.phases));
         let blocks = blocks.collect::<Result<Vec<_>>>()?;
 
         let (mut entries, mut spans) = (Vec::new(), Vec::new());
-        for entry in self.single_polarised()?.into_iter().chain(self.strongly_correlated(&blocks)) {
+        for entry in self.single_polarized()?.into_iter().chain(self.strongly_correlated(&blocks)) {
             if score(&entry.span(1), &spans) > TIE {
                 spans.push(entry.span(1));
                 entries.push(entry);
@@ -122,7 +124,7 @@ impl Design {
     }
 
     /// The 8-port DFT beams `[v; t v]`: by eq. 6 and 7, or by embodiment 5 if the rows are permuted afterwards.
-    fn single_polarised(&self) -> Result<Vec<Entry>> {
+    fn single_polarized(&self) -> Result<Vec<Entry>> {
         let (powers, t) =
             if self.grouping == Grouping::Split { ([0, 1, 4, 5], 2) } else { ([0, 1, 2, 3], 4) };
         let beam = |p: usize| {

@@ -13,6 +13,7 @@ use crate::{Matrix, Result};
 
 /// The kind of 4x4 block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Base {
     /// The first `n` reflections of `nested-8tx`.
     #[default]
@@ -40,6 +41,7 @@ impl Default for Blocks {
 
 /// A construction of parents. Those with `all_pairs` have the indices `p` and `q`, and `q = p` unless it is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Method {
     /// [`Parent::stack`] of `X_p` and `X_q`.
     Stack {

@@ -10,7 +10,7 @@ mod extended;
 mod nested;
 mod parent;
 
-pub use blocks::{complete_diagonal, complete_householder, dft, dual_polarised, householder};
+pub use blocks::{complete_diagonal, complete_householder, dft, dual_polarized, householder};
 pub use design::{Design, Fill, Tune};
 pub use extended::{Base, Blocks, Extended, Method};
 pub use nested::Nested;
@@ -18,6 +18,7 @@ pub use parent::{Parent, Side, Variant};
 
 /// Which ports share a polarisation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Grouping {
     /// Ports 0, 1, 2, 3 and ports 4, 5, 6, 7.
     #[default]

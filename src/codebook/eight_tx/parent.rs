@@ -10,6 +10,7 @@ use crate::{Complex64, Matrix, Result};
 
 /// Where the rank-4 word `[A; C]` stands in a parent, and which half of its copy is negated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Variant {
     /// `[A, A; C, -C]`
     #[default]
@@ -34,11 +35,11 @@ pub enum Side {
 /// A unitary 8x8 matrix, made from your own unitary 4x4 blocks by one of the patent's constructions.
 ///
 /// ```
-/// use precode::codebook::eight_tx::{Parent, Variant, dft, dual_polarised};
+/// use precode::codebook::eight_tx::{Parent, Variant, dft, dual_polarized};
 /// use precode::{Codebook, Complex64};
 ///
 /// let (one, j) = (Complex64::ONE, Complex64::I);
-/// let g = dual_polarised(j, -one, false)?;
+/// let g = dual_polarized(j, -one, false)?;
 /// let parents = [
 ///     Parent::stack(&g, &g, [-one, j, one, one], Variant::RightLower)?,
 ///     Parent::rotate(&dft(4, 0, 2)?, &dft(4, 1, 2)?)?.permute_rows([0, 1, 4, 5, 2, 3, 6, 7])?,

@@ -10,6 +10,7 @@ const MAX_WORDS: usize = 2048;
 
 /// The co-phases of rank 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rank1Table {
     /// 1, j, -1 and -j on every beam: a stand-in for Fig. 3, which is lost.
     Qpsk,
@@ -21,6 +22,7 @@ pub enum Rank1Table {
 
 /// The words of rank 2: pairs of beams with their co-phases.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rank2Table {
     /// Fig. 4A, for two beams.
     Figure4a,

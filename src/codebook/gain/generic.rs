@@ -13,6 +13,7 @@ use crate::{Complex64, Result};
 
 /// A further kind of rank-2 word for each pair of beams `(r, s)`. Each needs two beams per group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Extension {
     /// Eq. 2-7: the layers swap the beams of their lower halves, for `r` other than `s`.
     Cross,

@@ -8,7 +8,6 @@
 mod constant_modulus;
 mod dedupe;
 mod direct;
-mod eigen;
 mod figures;
 mod generic;
 mod keys;
@@ -16,7 +15,6 @@ mod shaped;
 
 pub use constant_modulus::ConstantModulus;
 pub use direct::Direct;
-pub use eigen::Eigen;
 pub use figures::{Rank1Table, Rank2Table};
 pub use generic::{Extension, Generic};
 pub use shaped::Shaped;
@@ -34,6 +32,7 @@ const MAX_LIST: usize = 64;
 
 /// The construction of ranks 1 and 2.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Form {
     /// `form=a` and `form=b`, which differ only in their defaults.
     ConstantModulus(ConstantModulus),

@@ -2,7 +2,6 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::eigen::dominant_gains;
 use super::{LowRanks, MAX_LIST, cophase};
 use crate::codebook::family::Word;
 use crate::codebook::parts::phase::{Turn, j_pow};
@@ -108,4 +107,15 @@ impl LowRanks for Words {
         }
         word.divide_by_root(rank as f64 / 2.0);
     }
+}
+
+/// `(p, q)` of the dominant eigenvector `[p; q; q; p]`, whose eigenvalue is `1 + tau`.
+///
+/// The factor `rho` of the patent's formula is cancelled, so that it holds near 0 too.
+fn dominant_gains(rho: f64) -> (f64, f64) {
+    let even = 1.0 + rho * rho;
+    let tau_over_rho = (even + (even * even + 4.0 * (1.0 + 2.0 * rho)).sqrt()) / 2.0;
+    let (outer, inner) = (tau_over_rho - 1.0, 1.0 + rho);
+    let norm = (2.0 * (outer * outer + inner * inner)).sqrt();
+    (outer / norm, inner / norm)
 }

@@ -15,6 +15,7 @@ const MAX_PARENTS: usize = 1 << 31;
 
 /// The order of a parent's columns.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Order {
     /// Group after group.
     #[default]
@@ -27,6 +28,7 @@ pub enum Order {
 
 /// Which columns of a parent make words.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Subsets {
     /// Every set of `r` columns, in lexicographic order.
     #[default]

@@ -13,6 +13,7 @@ use crate::{Matrix, Result};
 /// The rotated kinds hold the angles of the diagonal `Phi` in degrees, one per port of the largest group. A
 /// smaller group uses the first ones.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub enum Block {
     /// The DFT matrix `F_b`, its beams shifted by `b / 2^bits` of their spacing.
     #[default]

@@ -13,6 +13,7 @@ mod type2;
 mod uplink;
 mod uplink_8tx;
 
+pub use super::coherence::Coherence;
 pub use etype2::EnhancedType2;
 pub use multi_panel::Type1MultiPanel;
 pub use single_panel::Type1SinglePanel;
@@ -23,6 +24,7 @@ pub use uplink_8tx::Uplink8Tx;
 
 /// The `codebookMode` of Type I.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Mode {
     /// A subband picks only the phase between the polarisations.
     #[default]
@@ -33,15 +35,4 @@ pub enum Mode {
 
 impl Mode {
     const NAMES: [(&str, Self); 2] = [("1", Self::One), ("2", Self::Two)];
-}
-
-/// Which of its antennas an uplink terminal can keep in phase: its `codebookSubset`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Coherence {
-    /// No two of them.
-    NonCoherent,
-    /// Ports 0 and 2, and ports 1 and 3.
-    Partial,
-    /// All of them.
-    Full,
 }

@@ -30,6 +30,7 @@ const FOUR_GROUP_SPLITS: &str = "
 
 /// `nr-ul-8tx`: the terminal's coherence decides the codebook. With transform precoding, use rank 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Uplink8Tx {
     /// `ng=1`: all ports are coherent.
     OneGroup {

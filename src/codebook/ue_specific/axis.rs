@@ -10,6 +10,7 @@ const MAX_SPLITS: usize = 64;
 
 /// The cell-wide set of columns that a user's are taken from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Pool {
     /// A DFT of this size, 1 to 256. `None` is the elements of the axis, doubled for two blocks unless there is one.
     Dft(Option<usize>),

@@ -8,6 +8,7 @@ use crate::error::ensure;
 
 /// The indices of a word. `ic` picks the vertical matrix C, `id` the horizontal D, and `i2` the outer word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Layout {
     /// `pmi=1`: all in one index `n`.
     One,

@@ -22,6 +22,7 @@ use crate::{Complex64, Result};
 
 /// The structure of the words.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Form {
     /// Two blocks: `diag(X1, X2) W2`, with `X = diag(rho) (C (x) D)` of 4 or 8 columns. Ranks 1 and 2 (eq. 29-45).
     Kron {

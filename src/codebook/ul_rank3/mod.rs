@@ -22,6 +22,7 @@ use words::{CMF_LEGIBLE, CMF16, SHAPES, with_equal_layers, with_weak_layer};
 ///
 /// *Unbalanced* words load the ports equally and give one layer half the power. *Balanced* ones do the reverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum UlRank3 {
     /// The claimed codebook: 12 unbalanced BPSK words.
     #[default]
