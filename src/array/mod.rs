@@ -11,7 +11,7 @@ pub(crate) use shape::check_input;
 pub use shape::{Element, GridShape, default_output};
 
 /// A shape as NumPy prints it.
-pub(crate) fn tuple(shape: &[usize]) -> String {
+pub fn tuple(shape: &[usize]) -> String {
     let sizes: Vec<_> = shape.iter().map(usize::to_string).collect();
     format!("({}{})", sizes.join(", "), if shape.len() == 1 { "," } else { "" })
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{Array, in_file, read_npy};
+use super::{NpyFile, in_file};
 use crate::array::tuple;
 use crate::error::{bail, ensure};
-use crate::{Codebook, Matrix, Result};
+use crate::{Codebook, MAX_LAYERS, MAX_PORTS, Matrix, Result};
 
 /// The most words of a codebook in a file.
 const MAX_WORDS: usize = 1 << 20;
@@ -27,19 +27,27 @@ pub fn open_codebook(spec: &str) -> Result<Codebook> {
         None if spec.to_ascii_lowercase().ends_with(".npy") => spec,
         None => return spec.parse(),
     };
-    let array = read_npy(path)?;
-    Ok(in_file(Path::new(path), || from_array(&array))?.named(spec))
+    let (path, file) = (Path::new(path), NpyFile::open(path)?);
+    let (ports, layers) = in_file(path, || word_shape(file.shape()))?;
+    let values = file.read()?.values;
+    let matrix = |word: &[_]| Matrix::from_fn(ports, layers, |port, layer| word[port * layers + layer]);
+    Ok(in_file(path, || Codebook::from_words(values.chunks(ports * layers).map(matrix)))?.named(spec))
 }
 
-fn from_array(array: &Array) -> Result<Codebook> {
-    let shape = tuple(&array.shape);
-    let (words, ports, layers) = match array.shape[..] {
+/// The ports and layers of each word.
+fn word_shape(shape: &[usize]) -> Result<(usize, usize)> {
+    let given = tuple(shape);
+    let (words, ports, layers) = match *shape {
         [ports, layers] => (1, ports, layers),
         [words, ports, layers] => (words, ports, layers),
-        _ => bail!(Shape, "a codebook has the shape (words, ports, layers) or (ports, layers), not {shape}"),
+        _ => bail!(Shape, "a codebook has the shape (words, ports, layers) or (ports, layers), not {given}"),
     };
-    ensure!(!array.values.is_empty(), Shape, "a codebook of shape {shape} is empty");
+    ensure!(!shape.contains(&0), Shape, "a codebook of shape {given} is empty");
     ensure!(words <= MAX_WORDS, Limit, "{words} words are past the limit of {MAX_WORDS}");
-    let matrix = |word: &[_]| Matrix::from_fn(ports, layers, |port, layer| word[port * layers + layer]);
-    Codebook::from_words(array.values.chunks(ports * layers).map(matrix))
+    ensure!(
+        ports <= MAX_PORTS && layers <= MAX_LAYERS,
+        Limit,
+        "a codebook of shape {given} is past the limit of {MAX_PORTS} ports and {MAX_LAYERS} layers"
+    );
+    Ok((ports, layers))
 }

@@ -18,7 +18,7 @@ use std::io;
 
 pub use channel::open_channel_model;
 pub use codebook::open_codebook;
-pub use npy::{Array, read_npy, read_npy_if};
+pub use npy::{Array, NpyFile, read_npy};
 pub use output::{OutputFile, clean_up_on_signals, write_file};
 pub use pmi::{read_pmi_table, write_pmi_table};
 

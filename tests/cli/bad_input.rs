@@ -66,6 +66,19 @@ fn bad_weights() {
     fails(&[3, 2, 2], &w, &["PRG 2, port 0, layer 1", "inf"]);
 }
 
+/// These sparse files are too large to read whole, so an error about their shape can only come from the header.
+#[test]
+fn a_large_array_of_the_wrong_shape_is_refused_from_its_header() {
+    let folder = folder();
+    let start = header("<c8", false, &[1 << 22, 8, 2]);
+    folder.write("big.npy", &start);
+    let file = std::fs::File::options().write(true).open(folder.path("big.npy")).unwrap();
+    file.set_len(start.len() as u64 + (8 << 26)).unwrap();
+    folder.fails("apply x.npy -o out.npy --weights big.npy --prg 2", &["4194304 PRGs", "into 3"]);
+    folder.fails("apply x.npy -o out.npy --codebook big.npy --pmi pmi=0", &["4194304 words"]);
+    folder.fails(&format!("select big.npy {TYPE_1} --noise-var 1"), &["8 ports", "(4194304, 8, 2)"]);
+}
+
 #[test]
 fn bad_layers() {
     let folder = folder();

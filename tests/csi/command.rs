@@ -64,7 +64,7 @@ fn a_failure_is_one_line_and_keeps_the_old_file() {
     fs::write(path("pmi.csv"), "old").unwrap();
     for (args, cause) in [
         ("nan.npy --noise-var 1", "NaN"),
-        ("flat.npy --noise-var 1", "[4, 4]"),
+        ("flat.npy --noise-var 1", "(4, 4)"),
         ("swapped.npy --noise-var 1", "4 ports, but the channel has 2"),
         ("h.npy --noise-var -1e-3", "not -0.001"),
         ("h.npy --noise-var 1 --ranks 5-8", "rank 5"),

@@ -111,8 +111,9 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let start = |cores: &Cores| Engine::builder().cores(cores.0.iter().copied()).build();
         let engine = self.cores.as_ref().map(start).transpose()?;
-        let (input, second) = self.open_inputs()?;
-        let matrices = self.matrices(input.layers() + second.as_ref().map_or(0, Source::layers))?;
+        let (mut input, second) = self.open_inputs()?;
+        let layers = input.layers() + second.as_ref().map_or(0, Source::layers);
+        let matrices = self.matrices(&mut input, layers)?;
         let job = Job {
             input,
             second,
@@ -162,11 +163,13 @@ impl Args {
         Ok((first, Some(Source::open(second, Hints { format, layers, ..hints })?)))
     }
 
-    fn matrices(&self, layers: usize) -> Result<Matrices> {
+    fn matrices(&self, input: &mut Source, layers: usize) -> Result<Matrices> {
         if let Some(path) = &self.weights {
-            let array = io::read_npy_if(path, |shape| WeightShape::new(shape, layers).map(drop))?;
-            return Matrices::dense(&array.shape, array.values, layers)
-                .map_err(|error| error.context(path.display()));
+            let (file, in_file) = (io::NpyFile::open(path)?, |error: Error| error.context(path.display()));
+            let shape = WeightShape::new(file.shape(), layers).map_err(in_file)?;
+            input.check_prgs(shape, self.prg, self.first_crb)?;
+            let array = file.read()?;
+            return Matrices::dense(&array.shape, array.values, layers).map_err(in_file);
         }
         let Some(spec) = &self.codebook else { return Matrices::identity(layers) };
         let codebook = io::open_codebook(spec)?;

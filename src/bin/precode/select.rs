@@ -4,9 +4,10 @@ use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use precode::array::tuple;
 use precode::codebook::{Bits, Index, Restriction};
 use precode::csi::{Channel, CqiTable, Metric, Report, Selector, SelectorBuilder};
-use precode::io::{Array, open_codebook, read_npy, write_pmi_table};
+use precode::io::{NpyFile, open_codebook, write_pmi_table};
 use precode::{Backend, Codebook, Error, ErrorKind, PRB, Prg, Result};
 use serde_json::{Map, Value, json};
 
@@ -56,8 +57,11 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let codebook = open_codebook(&self.codebook)?;
-        let array = read_npy(&self.channel)?;
-        let channel = as_channel(&array).map_err(|error| error.context(self.channel.display()))?;
+        let (file, in_file) =
+            (NpyFile::open(&self.channel)?, |error: Error| error.context(self.channel.display()));
+        let shape = channel_shape(file.shape(), &codebook).map_err(in_file)?;
+        let values = file.read()?.values;
+        let channel = Channel::new(&values, shape).map_err(in_file)?;
         let report = self.selector(&codebook, &channel)?.select(&channel, self.noise_var)?;
         let indices = report.subbands.iter().map(|subband| codebook.index(report.rank, subband.pmi));
         let indices = indices.collect::<Result<Vec<_>>>()?;
@@ -102,12 +106,18 @@ fn subband(text: &str) -> Result<Prg, &'static str> {
     size.ok_or("a subband is a number of PRBs from 1, wideband or subcarrier")
 }
 
-fn as_channel(array: &Array) -> Result<Channel<'_>> {
-    let shape = array.shape[..].try_into().map_err(|_| {
-        let expected = "a channel has the 3 axes (subcarriers, receive antennas, ports)";
-        Error::new(ErrorKind::Shape, format!("{expected}, but the shape is {:?}", array.shape))
-    })?;
-    Channel::new(&array.values, shape)
+/// Checks what the header of a file tells, before its values are read.
+fn channel_shape(shape: &[usize], codebook: &Codebook) -> Result<[usize; 3]> {
+    let cause = match *shape {
+        [subcarriers, antennas, ports] if ports == codebook.ports() => {
+            return Ok([subcarriers, antennas, ports]);
+        }
+        [_, _, ports] => format!("{codebook} has {} ports, but the channel has {ports}", codebook.ports()),
+        _ => "a channel has 3 axes".into(),
+    };
+    let message =
+        format!("{cause}: its shape is {}, and must be (subcarriers, receive antennas, ports)", tuple(shape));
+    Err(Error::new(ErrorKind::Shape, message))
 }
 
 fn print_json(out: &mut dyn Write, report: &Report, indices: &[Index]) -> std::io::Result<()> {

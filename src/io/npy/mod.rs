@@ -3,7 +3,7 @@
 mod header;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use header::{Header, MAGIC};
 
@@ -36,19 +36,37 @@ pub struct Array {
 /// # Ok::<(), precode::Error>(())
 /// ```
 pub fn read_npy(path: impl AsRef<Path>) -> Result<Array> {
-    read_npy_if(path.as_ref(), |_| Ok(()))
+    NpyFile::open(path)?.read()
 }
 
-/// As [`read_npy`], once `check` has passed the shape, so that a large file of the wrong shape is refused at once.
-#[doc(hidden)]
-pub fn read_npy_if(path: &Path, check: impl FnOnce(&[usize]) -> Result<()>) -> Result<Array> {
-    in_file(path, || {
-        let mut data = Data::open(path)?;
-        let header = Header::read(&mut data)?;
-        data.remaining().map_or(Ok(()), |present| header.check_length(present))?;
-        check(&header.shape)?;
-        read_values(header, data)
-    })
+/// A .npy file whose header has been read, so that a large array of the wrong shape can be refused at once.
+pub struct NpyFile {
+    path: PathBuf,
+    header: Header,
+    data: Data,
+}
+
+impl NpyFile {
+    /// Reads the header, and checks that the file is as long as it claims.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        in_file(path, || {
+            let mut data = Data::open(path)?;
+            let header = Header::read(&mut data)?;
+            data.remaining().map_or(Ok(()), |present| header.check_length(present))?;
+            Ok(Self { path: path.into(), header, data })
+        })
+    }
+
+    /// The size of each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.header.shape
+    }
+
+    /// Reads the values, as [`read_npy`] does.
+    pub fn read(self) -> Result<Array> {
+        in_file(&self.path, || read_values(self.header, self.data))
+    }
 }
 
 fn read_values(header: Header, mut reader: impl Read) -> Result<Array> {

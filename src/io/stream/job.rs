@@ -58,7 +58,7 @@ impl Job<'_> {
         let shape =
             self.shape(needs_shape(container) || (symbol_length.is_none() && self.prg != Prg::Wideband))?;
         let subcarriers = symbol_length.or(shape.map(|shape| shape.subcarriers));
-        self.check_prgs(subcarriers.unwrap_or(0))?;
+        self.input.check_prgs(self.matrices.shape(), self.prg, self.first_crb)?;
         let shape = shape.map(|shape| shape.output(ports, format)).transpose()?;
         let contents = Contents { format, ports, symbol_length, shape, meta: self.input.meta.as_ref() };
         let mut sink = Sink::create(self.output, container, &contents)?;
@@ -115,14 +115,6 @@ impl Job<'_> {
                 "the layers of both codewords must be equally long, but have {first:?} and {second:?} symbols and subcarriers"
             ),
         }
-    }
-
-    fn check_prgs(&self, subcarriers: usize) -> Result<()> {
-        let (prg, first_crb) = (self.prg, self.first_crb);
-        let checked = self.matrices.shape().check_prgs(self.plan().subcarriers(subcarriers).build()?.prgs());
-        checked.map_err(|error| {
-            error.context(format_args!("{subcarriers} subcarriers, --prg {prg}, --first-crb {first_crb}"))
-        })
     }
 
     fn plan(&self) -> PlanBuilder {

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use super::interleaved::{BIT_GROUP, Interleaved};
 use super::rows::Rows;
 use super::{Container, Tile, transpose};
-use crate::array::{Element, GridShape, check_input, tuple};
+use crate::array::{Element, GridShape, WeightShape, check_input, tuple};
 use crate::error::{bail, ensure};
 use crate::io::data::Data;
 use crate::io::dtype::Dtype;
 use crate::io::npy::{self, Header};
 use crate::io::{in_file, sigmf};
-use crate::{Backend, Complex, Format, Grid, Input, PRB, Result, bfp};
+use crate::{Backend, Complex, Format, Grid, Input, PRB, Plan, Prg, Result, bfp};
 
 /// What the user says about an input. Where the file says it too, the two must agree.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,6 +93,21 @@ impl Source {
             Reader::Rows(rows) => rows.shape.rows,
             Reader::Interleaved(stream) => stream.layers,
         }
+    }
+
+    /// Checks that there is a matrix for each PRG of the band. A pipe is stored first if only its length tells.
+    pub fn check_prgs(&mut self, matrices: WeightShape, prg: Prg, first_crb: usize) -> Result<()> {
+        if matrices.prgs.is_none() {
+            return Ok(());
+        }
+        let subcarriers = match self.symbol_length() {
+            Some(subcarriers) => subcarriers,
+            None => self.shape(prg != Prg::Wideband)?.map_or(0, |shape| shape.subcarriers),
+        };
+        let band = Plan::builder(1, 1).subcarriers(subcarriers).prg(prg).first_crb(first_crb).build()?;
+        matrices.check_prgs(band.prgs()).map_err(|error| {
+            error.context(format_args!("{subcarriers} subcarriers, --prg {prg}, --first-crb {first_crb}"))
+        })
     }
 
     /// The subcarriers of each symbol, if the stream is cut into symbols before its length is known.
