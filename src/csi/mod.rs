@@ -9,8 +9,8 @@
 //! | US 61/774,275 | CSI [`Processes`], MU-CQI under [`CoScheduling`], [`CophaseDesign`], [`compose()`] |
 //! | EP2988430 | [`ChannelEstimate`], [`fix_indices`], [`Association`], [`BeamSurvey`], [`StaggeredPmi`] |
 
-mod array;
 mod association;
+mod beamformer;
 mod best;
 mod channel;
 mod compose;
@@ -27,10 +27,10 @@ mod selector;
 mod signals;
 mod size;
 mod staggered;
-mod weights;
+mod survey;
 
-pub use array::{BeamSurvey, PortGrid};
 pub use association::{Association, Cue};
+pub use beamformer::{BeamMethod, BeamStatus, Beamformer, Beams, Normalization};
 pub use channel::Channel;
 pub use compose::compose;
 pub use cophase::{CophaseDesign, CophaseTable};
@@ -45,4 +45,4 @@ pub use selector::{Selector, SelectorBuilder};
 pub use signals::{ChannelEstimate, fix_indices};
 use size::Size;
 pub use staggered::StaggeredPmi;
-pub use weights::{BeamMethod, BeamStatus, Beamformer, Beams, Normalization};
+pub use survey::{BeamSurvey, PortGrid};

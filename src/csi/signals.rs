@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::array::power;
 use super::best::first_best;
+use super::survey::power;
 use super::{Channel, Size};
 use crate::codebook::{Index, Restriction, Subset};
 use crate::error::{bail, ensure};

@@ -9,8 +9,8 @@ use precode::codebook::Index;
 use precode::io::stream::{Container, Hints, Job, Source};
 use precode::{Backend, Engine, Error, ErrorKind, Format, PRB, Prg, Result, io};
 
-use crate::cores::Cores;
 use crate::terminal;
+use crate::values::{Cores, backend};
 
 /// Precode the layers in a file, and write the ports.
 ///
@@ -100,11 +100,6 @@ fn format(is_allowed: fn(Format) -> bool) -> impl TypedValueParser<Value = Forma
 
 fn in_format() -> impl TypedValueParser<Value = Format> {
     format(|format| format.is_input() || format.block() == PRB)
-}
-
-fn backend() -> impl TypedValueParser<Value = Backend> {
-    PossibleValuesParser::new(Backend::ALL.iter().map(|backend| backend.name()))
-        .try_map(|name| name.parse::<Backend>())
 }
 
 impl Args {

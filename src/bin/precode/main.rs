@@ -2,14 +2,12 @@
 
 mod apply;
 mod codebook;
-mod codebook_dump;
-mod codebook_info;
 mod completions;
-mod cores;
 mod demo;
 mod select;
 mod simulate;
 mod terminal;
+mod values;
 
 use std::process::ExitCode;
 

@@ -12,6 +12,7 @@ use precode::{Backend, Codebook, Error, ErrorKind, PRB, Prg, Result};
 use serde_json::{Map, Value, json};
 
 use crate::terminal;
+use crate::values::{backend, rank_range};
 
 /// Choose the best rank, PMI and CQI for a channel.
 #[derive(clap::Args)]
@@ -44,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "BITS")]
     subset_bitmap: Option<Bits>,
     /// The back end; all give the same result [default: the fastest]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = backend())]
     backend: Option<Backend>,
     /// Print the report as JSON
     #[arg(long)]
@@ -90,14 +91,6 @@ impl Args {
             Prg::Subcarrier => selector.subband(1),
             _ => selector,
         })
-    }
-}
-
-pub fn rank_range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
-    let (low, high) = text.split_once('-').unwrap_or((text, text));
-    match (low.trim().parse(), high.trim().parse()) {
-        (Ok(low), Ok(high)) if low <= high => Ok(low..=high),
-        _ => Err("expected a rank or a rising range of ranks, such as 2 or 1-4"),
     }
 }
 

@@ -47,3 +47,18 @@ pub fn usage_error(error: &clap::Error) -> String {
         paragraphs.filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more information"));
     kept.map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>().join("; ")
 }
+
+/// Prints rows with their cells aligned to the left.
+pub fn columns<const N: usize>(
+    out: &mut dyn Write,
+    indent: &str,
+    rows: &[[impl AsRef<str>; N]],
+) -> io::Result<()> {
+    let width = |column: usize| rows.iter().map(|row| row[column].as_ref().len()).max().unwrap_or(0);
+    for row in rows {
+        let cells =
+            row.iter().enumerate().map(|(column, cell)| format!("{:1$}  ", cell.as_ref(), width(column)));
+        writeln!(out, "{indent}{}", cells.collect::<String>().trim_end())?;
+    }
+    Ok(())
+}

@@ -3,11 +3,12 @@
 use std::io::{self, IsTerminal, Write};
 
 use indicatif::ProgressBar;
-use precode::codebook::{Index, families};
+use precode::codebook::Index;
 use precode::io::open_codebook;
 use precode::{Codebook, Complex64, Matrix, Result};
 use serde_json::{Map, Value, json};
 
+use super::subject::{chosen_ranks, source};
 use crate::terminal;
 
 /// Print a header line and then one line per word, as JSON.
@@ -55,21 +56,6 @@ impl Args {
             Ok(())
         })
     }
-}
-
-/// The one rank asked for, which the codebook must have, or else all of them.
-pub fn chosen_ranks(codebook: &Codebook, rank: Option<usize>) -> Result<Vec<usize>> {
-    match rank {
-        Some(rank) => codebook.index_names(rank).map(|_| vec![rank]),
-        None => Ok(codebook.ranks().collect()),
-    }
-}
-
-/// The standard or patent behind a built-in codebook.
-pub fn source(codebook: &Codebook) -> &'static str {
-    let spec = codebook.to_string();
-    let family = families().find(|family| spec.split(':').next() == Some(family.name));
-    family.map_or("a file of words", |family| family.source)
 }
 
 fn dump_one(codebook: &Codebook, rank: usize, index: Index) -> Result<()> {

@@ -1,20 +1,20 @@
 //! `precode simulate`.
 
+mod plot;
+mod table;
+
 use std::io::Write;
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
 
 use precode::csi::Metric;
 use precode::io::{OutputFile, open_channel_model, open_codebook};
-use precode::link::{CubicMetric, Curve, Point, Scheme, Simulation};
-use precode::plot::Chart;
+use precode::link::{Curve, Scheme, Simulation};
 use precode::{Backend, Codebook, Error, ErrorKind, Format, MAX_LAYERS, Prg, Result};
 
-use crate::select::rank_range;
+use self::plot::{Plot, Value};
 use crate::terminal;
-
-/// The most words whose cubic metric is listed.
-const MAX_WORDS: u64 = 1 << 22;
+use crate::values::{backend, rank_range, snr_list};
 
 const CHANNELS: &str = "\
 Channels, with their keys at the defaults:
@@ -67,7 +67,7 @@ pub struct Args {
         default_value = "-5:5:25",
         allow_hyphen_values = true
     )]
-    #[arg(value_parser = parse_snrs)]
+    #[arg(value_parser = snr_list)]
     snr_db: ::std::vec::Vec<f64>,
     /// qpsk, qam16, qam64, qam256 or qam1024
     #[arg(long, value_name = "FORMAT", default_value = "qpsk")]
@@ -85,7 +85,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
     /// Force a back end
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = backend())]
     backend: Option<Backend>,
     /// Write the table here rather than to standard output
     #[arg(short, long, value_name = "F.csv", default_value = "-", hide_default_value = true)]
@@ -107,17 +107,6 @@ pub struct Args {
     cubic_metric: bool,
 }
 
-type Value = fn(&Point) -> Option<f64>;
-
-/// A chart that was asked for.
-struct Plot<'a> {
-    path: &'a PathBuf,
-    y_label: &'static str,
-    log_y: bool,
-    curves: usize,
-    value: Value,
-}
-
 impl Args {
     pub fn run(self) -> Result<()> {
         let codebooks = self.codebook.iter().map(|spec| open_codebook(spec)).collect::<Result<Vec<_>>>()?;
@@ -125,15 +114,15 @@ impl Args {
         let paths = plots.iter().map(|plot| plot.path).chain([&self.output]);
         let mut files = paths.map(OutputFile::create).collect::<Result<Vec<_>>>()?;
         let rows = if self.cubic_metric {
-            self.cubic_metrics(&codebooks)?
+            table::of_cubic_metrics(&codebooks, self.ranks(), self.modulation)?
         } else {
             let curves = self.simulate(&codebooks)?;
             for (plot, file) in plots.iter().zip(&mut files) {
                 file.write_all(plot.draw(&format!("Channel {}", self.channel), &curves)?.as_bytes())?;
             }
-            table(&curves)
+            table::of_curves(&curves)
         };
-        files[plots.len()].write_all(&to_csv(&rows)?)?;
+        files[plots.len()].write_all(&table::to_csv(&rows)?)?;
         OutputFile::commit_all(files)
     }
 
@@ -200,110 +189,8 @@ impl Args {
         })?;
         simulation.curves(&tally)
     }
-
-    fn cubic_metrics(&self, codebooks: &[Codebook]) -> Result<Vec<Vec<String>>> {
-        let allocations = [
-            ("contiguous", CubicMetric::contiguous(self.modulation, 72)?),
-            ("split", CubicMetric::clustered(self.modulation, 2, 36, 72)?),
-        ];
-        let header = ["codebook", "rank", "modulation", "allocation", "min_db", "mean_db", "max_db"];
-        let mut rows = vec![header.map(String::from).to_vec()];
-        for codebook in codebooks {
-            let ranks = self.ranks().unwrap_or_else(|| codebook.ranks().collect());
-            for rank in ranks {
-                let count = codebook.count(rank).map_err(|error| error.context(codebook))?;
-                if count > MAX_WORDS {
-                    let message =
-                        format!("rank {rank} of {codebook} has {count} words, and the limit is {MAX_WORDS}");
-                    return Err(Error::new(ErrorKind::Limit, message));
-                }
-                for (allocation, metric) in &allocations {
-                    let (mut min, mut mean, mut max) = (f64::MAX, 0.0, f64::MIN);
-                    for pmi in 0..count {
-                        let db = metric.of(&codebook.word(rank, pmi)?)?;
-                        (min, mean, max) = (min.min(db), mean + db / count as f64, max.max(db));
-                    }
-                    let labels =
-                        [as_text(&codebook.to_string()), rank.to_string(), self.modulation.to_string()];
-                    let figures = [min, mean, max].map(|db| format!("{db:.3}"));
-                    rows.push([&labels[..], &[allocation.to_string()], &figures].concat());
-                }
-            }
-        }
-        Ok(rows)
-    }
-}
-
-impl Plot<'_> {
-    fn draw(&self, title: &str, curves: &[Curve]) -> Result<String> {
-        let line = |curve: &Curve| {
-            let mut points: Vec<_> =
-                curve.points.iter().filter_map(|p| Some((p.snr_db, (self.value)(p)?))).collect();
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            (curve.scheme.clone(), points)
-        };
-        let chart = Chart {
-            title,
-            x_label: "SNR (dB)",
-            y_label: self.y_label,
-            log_y: self.log_y,
-            ..Chart::default()
-        };
-        chart.lines(&curves.iter().take(self.curves).map(line).collect::<Vec<_>>())
-    }
-}
-
-/// A header, then a row for each scheme and SNR.
-fn table(curves: &[Curve]) -> Vec<Vec<String>> {
-    let names = curves[0].points[0].estimates().flat_map(|(name, _)| [name.into(), format!("{name}_margin")]);
-    let mut rows = vec![["scheme".into(), "snr_db".into()].into_iter().chain(names).collect()];
-    for curve in curves {
-        for point in &curve.points {
-            let cells = point.estimates().flat_map(|(_, estimate)| {
-                estimate.map(|e| [rounded(e.mean, 7), rounded(e.margin, 3)]).unwrap_or_default()
-            });
-            rows.push([as_text(&curve.scheme), point.snr_db.to_string()].into_iter().chain(cells).collect());
-        }
-    }
-    rows
-}
-
-fn rounded(value: f64, digits: usize) -> String {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
-}
-
-/// Keeps a spreadsheet from reading a file's name as a formula.
-fn as_text(name: &str) -> String {
-    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.into() }
-}
-
-fn to_csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(std::io::Error::from)?;
-    Ok(writer.into_inner().map_err(|error| error.into_error())?)
 }
 
 fn invalid(message: String) -> Error {
     Error::new(ErrorKind::Invalid, message)
-}
-
-fn parse_snrs(list: &str) -> Result<Vec<f64>, String> {
-    let mut snrs = Vec::new();
-    for item in list.split(',') {
-        let numbers: Result<Vec<f64>, _> = item.split(':').map(|number| number.trim().parse()).collect();
-        match numbers.as_deref() {
-            Ok(&[snr]) => snrs.push(snr),
-            Ok(&[first, step, last]) if step > 0.0 && (0.0..1000.0).contains(&((last - first) / step)) => {
-                // Rounding keeps the last point of 0:0.1:0.3, and prints it as 0.3.
-                let steps = ((last - first) / step + 1e-9) as u32;
-                snrs.extend((0..=steps).map(|i| ((first + f64::from(i) * step) * 1e9).round() / 1e9));
-            }
-            _ => {
-                return Err(format!(
-                    "{item:?} is not a number, or a rising FIRST:STEP:LAST of up to 1000 points"
-                ));
-            }
-        }
-    }
-    Ok(snrs)
 }
