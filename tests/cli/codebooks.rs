@@ -19,15 +19,13 @@ fn every_family_precodes_on_every_back_end() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vectors")).unwrap();
     let mut paths: Vec<_> = files.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
+    eprintln!("checking the back ends of this CPU only: {:?}", Backend::available().collect::<Vec<_>>());
     let texts: Vec<_> = paths.iter().filter_map(|path| std::fs::read_to_string(path).ok()).collect();
     for family in precode::codebook::families() {
         let names = |text: &&String| {
             [':', '"'].iter().any(|end| text.contains(&format!("\"codebook\":\"{}{end}", family.name)))
         };
-        let Some(text) = texts.iter().find(names) else {
-            eprintln!("skipped: {} has no vectors", family.name);
-            continue;
-        };
+        let text = texts.iter().find(names).unwrap_or_else(|| panic!("{} has no vectors", family.name));
         let lines: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         let (spec, rank) = (lines[0]["codebook"].as_str().unwrap(), &lines[lines.len() - 1]["rank"]);
         let words: Vec<_> = lines[1..].iter().filter(|word| word["rank"] == *rank).collect();

@@ -7,6 +7,7 @@ mod codebooks;
 mod formats;
 mod model;
 mod output;
+mod simulate;
 mod streams;
 mod support;
 

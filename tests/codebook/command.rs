@@ -1,15 +1,14 @@
-//! `precode codebook`, and every family through `precode apply`.
+//! `precode codebook`.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::{fs, path::Path};
 
+use precode::Matrix;
 use precode::codebook::families;
-use precode::io::read_npy;
-use precode::{Backend, Complex64, Matrix};
 use serde_json::Value;
 
-use crate::support::{assert_same, difference, printed, product};
+use crate::support::{assert_same, difference, printed};
 use crate::vectors::{entry, files};
 
 fn command(args: &[&str]) -> Command {
@@ -107,37 +106,4 @@ fn a_failure_is_one_line_and_nothing_else() {
         assert!(!output.status.success() && output.stdout.is_empty(), "{args:?}");
         assert_eq!(String::from_utf8(output.stderr).unwrap().lines().count(), 1, "{args:?}");
     }
-}
-
-#[test]
-fn every_family_precodes_on_every_back_end() {
-    let folder = tempfile::tempdir().unwrap();
-    let (input, output) = (folder.path().join("x.npy"), folder.path().join("y.npy"));
-    let backends: Vec<_> = Backend::available().map(|backend| backend.to_string()).collect();
-    eprintln!("checking the back ends of this CPU only: {backends:?}");
-    let mut left: Vec<_> = families().map(|family| family.name).collect();
-    for lines in files() {
-        let spec = lines[0]["codebook"].as_str().unwrap();
-        let Some(family) = left.iter().position(|&name| spec.split(':').next() == Some(name)) else {
-            continue;
-        };
-        left.remove(family);
-        let (rank, index, word) = entry(&lines[lines.len() * 2 / 3]);
-        let x = Matrix::from_fn(rank, 37, |l, k| {
-            Complex64::new((l + k) as f64 / 64.0, 0.25 - (l * k) as f64 / 512.0)
-        });
-        save(&input, &x);
-        for backend in &backends {
-            let files = ["apply", input.to_str().unwrap(), "-o", output.to_str().unwrap()];
-            run(&[
-                files,
-                ["--codebook", spec, "--pmi", &index.to_string()],
-                ["--backend", backend, "--prg", "wideband"],
-            ]
-            .concat());
-            let y = Matrix::new(word.rows(), 37, read_npy(&output).unwrap().values).unwrap();
-            assert!(difference(&y, &product(&word, &x)) < 1e-5, "{spec} on {backend}");
-        }
-    }
-    assert!(left.is_empty(), "{left:?}");
 }

@@ -2,7 +2,7 @@
 
 use precode::codebook::analysis::{Summary, beam_pattern, chordal_distance, without_duplicates};
 use precode::codebook::ul_rank3::distance;
-use precode::{Complex64, Matrix};
+use precode::Matrix;
 
 use crate::support::*;
 
