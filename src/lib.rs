@@ -3,10 +3,6 @@
 
 #[doc(hidden)]
 pub mod array;
-#[cfg(doctest)]
-#[doc = include_str!("../docs/embedding.md")]
-struct EmbeddingManual;
-
 pub mod bfp;
 pub mod codebook;
 pub mod csi;
@@ -35,3 +31,11 @@ pub use precode_kernels::{Backend, Format, Input, MAX_LAYERS, MAX_PORTS, Output,
 pub use precoder::{Outcome, Plan, PlanBuilder, Prg, Weight, Weights};
 pub use slot::Slot;
 pub use table::Table;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/selection.md")]
+struct SelectionManual;

@@ -1,8 +1,8 @@
 //! The structural figures that the patents and standards claim, or that were worked out from them elsewhere.
 
+use precode::Matrix;
 use precode::codebook::analysis::{Summary, beam_pattern, chordal_distance, without_duplicates};
 use precode::codebook::ul_rank3::distance;
-use precode::Matrix;
 
 use crate::support::*;
 

@@ -7,6 +7,7 @@ use crate::codebook::family::{Bitmaps, Family, Lines, Word};
 use crate::codebook::space::{Space, Tuple};
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::{Bits, Codebook};
+use crate::error::bail;
 
 /// `nr-type1-sp`: one DFT beam per layer and a phase between the polarisations, for 2 to 32 ports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +32,10 @@ impl Type1SinglePanel {
         let family = match (self.n1, self.n2) {
             // Table 5.2.2.2.1-1 is what the mode 1 formulas give for one element and one beam.
             (1, 1) => SinglePanel { panel: Panel::oversampled(1, 1, 1, 1), mode: Mode::One },
-            (n1, n2) => SinglePanel { panel: Panel::new(n1, n2)?, mode: self.mode },
+            (n1, n2) => match Panel::new(n1, n2) {
+                Ok(panel) => SinglePanel { panel, mode: self.mode },
+                Err(error) => bail!(Invalid, "{error}, or (1,1) for two ports"),
+            },
         };
         Ok(Codebook::enumerable(self.spec()?, family))
     }
