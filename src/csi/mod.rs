@@ -1,7 +1,8 @@
 //! Channel-state feedback: from a measured channel to a rank, PMIs and CQIs.
 //!
 //! A [`Selector`] searches a codebook for the words that suit a [`Channel`] best, and returns a [`Report`].
-//! The procedures of three patents build on it:
+//! A [`Beamformer`] computes weights from a channel with no codebook. The procedures of three patents build on
+//! the search:
 //!
 //! | Source | Procedures |
 //! |---|---|
