@@ -128,15 +128,6 @@ pub struct Pair {
     pub turned: bool,
 }
 
-impl Pair {
-    /// The same, naming no row outside the matrix and no more layers than it holds.
-    #[inline(always)]
-    pub(crate) fn within(&self, ports: usize, layers: usize) -> Self {
-        assert!(usize::from(self.same) + usize::from(self.opposite) + usize::from(self.own) <= MAX_LAYERS);
-        Self { ports: below(self.ports, ports), layers: below(self.layers, layers), ..*self }
-    }
-}
-
 /// The positions of the set bits, lowest first.
 pub fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     core::iter::from_fn(move || {

@@ -9,7 +9,7 @@ use super::Multiplies;
 use super::dense::Eight;
 use super::program::{Full, Program};
 use super::step::{EachVector, Multiply, PerVector};
-use super::tile::{Load, Place, Store, Tile};
+use super::tile::{Load, Place, Port, Rows, Store, Tile};
 use super::vector::{Split, Vector, unroll};
 use crate::factors::{ABSENT, Butterfly, Factors, Shape, Turn, below};
 use crate::job::Job;
@@ -19,7 +19,7 @@ pub(crate) struct Twins {
     /// One lane for each signal.
     weights: Eight,
     factor: Complex32,
-    ports: [u8; 2],
+    ports: [Port; 2],
     turn: Turn,
 }
 
@@ -35,6 +35,7 @@ pub(crate) struct Group {
 pub(super) fn emit<V: Vector>(
     program: &mut Program<'_>,
     job: &Job<'_, '_>,
+    rows: Rows<'_>,
     steps: &Multiplies,
     factors: &Factors<'_>,
 ) -> Result<(), Full> {
@@ -44,7 +45,7 @@ pub(super) fn emit<V: Vector>(
             weights: Eight::new::<V>(weights, job.scales[0]),
 
             factor,
-            ports: below(ports, job.ports),
+            ports: ports.map(|port| rows.ports[usize::from(port)]),
             turn,
         });
     }
@@ -103,7 +104,7 @@ impl<const N: usize, const SAME: usize, const FOLDED: bool> PerVector for Butter
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        // SAFETY: `emit` kept the layers and ports below the job's, and wrote as many twins as the counts say.
+        // SAFETY: `emit` kept the layers below the job's, and wrote as many twins as the counts say.
         unsafe {
             let zero = V::splat(0);
             let mut signals = [[Split { re: zero, im: zero }; N]; 2];

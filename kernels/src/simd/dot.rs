@@ -4,19 +4,21 @@
 //! imaginary part. Products that two ports share up to sign are made once (see [`Pair`]); the sums are exact, so
 //! the result has the same bits either way.
 
+use core::mem::MaybeUninit;
+
 use num_complex::Complex32;
 
 use super::Kernels;
 use super::program::{Full, Program};
 use super::step::{Multiply, StepFn, step_fn};
-use super::tile::{MAX_ROWS, Tile, VECTORS, addresses, addresses_mut};
+use super::tile::{MAX_ROWS, Port, Rows, Tile, VECTORS, addresses, addresses_mut};
 use super::vector::{Split, Vector, unroll};
 use crate::factors::Pair;
 use crate::fixed::{self, Rounded, whole};
 use crate::format::ci16;
 use crate::job::Job;
 use crate::word::{Column, Word};
-use crate::{Factors, MAX_LAYERS, scalar};
+use crate::{Factors, MAX_LAYERS, MAX_PORTS, scalar};
 
 /// One layer's weights on eight ports, each a pair of i16.
 #[repr(C, align(64))]
@@ -40,19 +42,41 @@ impl Packed {
     }
 }
 
+/// One layer's row and its weight on one port.
+#[derive(Clone, Copy)]
+struct Term {
+    row: *const u8,
+    re: u32,
+    im: u32,
+}
+
+/// A [`Pair`], ready to run.
+struct Shared {
+    ports: [Port; 2],
+    /// The same, the opposite and the own layers. Each of the last has a term for both ports.
+    counts: [u8; 3],
+    turned: bool,
+}
+
+enum Products {
+    /// Each port has its own product of every input row. The weights are in the order of [`Column::fill`].
+    Own {
+        weights: *const Packed,
+        ports: *const [Port],
+    },
+    Shared {
+        pairs: *const [Shared],
+        terms: *const Term,
+    },
+}
+
 struct Sums {
-    /// In the order of [`Column::fill`], with `terms` in place of the layers.
-    weights: *const Packed,
-    terms: usize,
+    products: Products,
+    rows: usize,
     shift: u32,
     half: u32,
     /// A power of two such that samples in `-quiet..quiet` cannot clip, or `None` if no sample can.
     quiet: Option<u16>,
-    /// Without pairs, each port has its own products of every term.
-    /// Each with the offsets of its ports in `weights`.
-    pairs: *const (Pair, [u16; 2]),
-    pair_count: usize,
-    ports: usize,
 }
 
 pub(crate) const fn step<V: Vector>() -> StepFn {
@@ -64,11 +88,14 @@ pub(crate) const fn step<V: Vector>() -> StepFn {
 pub(super) fn emit<V: Vector>(
     program: &mut Program<'_>,
     job: &Job<'_, '_>,
+    rows: Rows<'_>,
     kernels: &Kernels,
     word: &Word<'_>,
 ) -> Result<(), Full> {
-    let (layers, ports) = (job.layers, job.ports);
-    let weights = program.reserve(word.columns.len())?;
+    let (layers, count) = (job.layers, word.columns.len());
+    let pairs = if job.uniform { word.factors.pairs } else { &[] };
+    let mut unshared = [const { MaybeUninit::uninit() }; Column::count(MAX_PORTS, MAX_LAYERS)];
+    let weights = if pairs.is_empty() { program.reserve(count)? } else { &mut unshared[..count] };
     let rounded = fixed::quantise(
         job,
         word.columns,
@@ -78,30 +105,24 @@ pub(super) fn emit<V: Vector>(
         },
     );
     let (shift, half, quiet) = (rounded.shift, rounded.half() as u32, quiet(job, &rounded));
+    let own = |weights: &[MaybeUninit<Packed>]| Products::Own {
+        weights: weights.as_ptr().cast(),
+        ports: rows.ports,
+    };
     // -32768 fits, but its negative does not.
     if rounded.sums_fit_i32() && rounded.high <= 32767.0 && rounded.low <= 32767.0 {
-        let shared = if job.uniform { word.factors.pairs } else { &[] };
-        let pairs = program.reserve(shared.len())?;
-        for (copy, pair) in pairs.iter_mut().zip(shared) {
-            let pair = pair.within(ports, layers);
-            let lane = |port: u8| {
-                (usize::from(port) / Column::PORTS * layers * Packed::LANES
-                    + usize::from(port) % Column::PORTS) as u16
-            };
-            copy.write((pair, [lane(pair.ports[0]), lane(pair.ports[1])]));
-        }
-        let (weights, pair_count, pairs) = (weights.as_ptr().cast(), pairs.len(), pairs.as_ptr().cast());
-        return program.step(
-            kernels.dot,
-            Sums { weights, terms: layers, shift, half, quiet, pairs, pair_count, ports },
-        );
+        // SAFETY: `quantise` has handed over every column.
+        let written = unsafe { core::slice::from_raw_parts(weights.as_ptr().cast(), count) };
+        let products =
+            if pairs.is_empty() { own(weights) } else { share(program, rows, pairs, written, layers)? };
+        return program.step(kernels.dot, Sums { products, rows: layers, shift, half, quiet });
     }
     if rounded.sums_fit_i32()
         && rounded.high.max(rounded.low) < 8e6
         && job.peaks.iter().all(|&peak| peak <= 128.0)
     {
         // Levels leave a byte free, so w x = low(w) x + high(w) (256 x) takes weights of 24 bits.
-        let weights = program.reserve(2 * word.columns.len())?;
+        let weights = program.reserve(2 * count)?;
         fixed::round_to(
             job,
             word.columns,
@@ -113,17 +134,50 @@ pub(super) fn emit<V: Vector>(
                 weights[low + layers].write(Packed::new(column, |part| part >> 8));
             },
         );
-        let (weights, pairs) = (weights.as_ptr().cast(), core::ptr::dangling());
         program.step(step_fn::<V, Raise>(), layers)?;
-        return program.step(
-            kernels.dot,
-            Sums { weights, terms: 2 * layers, shift, half, quiet, pairs, pair_count: 0, ports },
-        );
+        return program
+            .step(kernels.dot, Sums { products: own(weights), rows: 2 * layers, shift, half, quiet });
     }
-    let columns = program.reserve(word.columns.len())?;
+    let columns = program.reserve(count)?;
     fixed::round_to(job, word.columns, shift, |i, column| _ = columns[i].write(*column));
-    let columns = core::ptr::slice_from_raw_parts(columns.as_ptr().cast(), columns.len());
-    program.step(step_fn::<V, Oversize>(), Oversize { columns, ports, layers, shift })
+    let columns = core::ptr::slice_from_raw_parts(columns.as_ptr().cast(), count);
+    program.step(step_fn::<V, Oversize>(), Oversize { columns, ports: rows.ports, layers, shift })
+}
+
+/// Lists each pair's terms in the order in which they are summed.
+#[inline(always)]
+fn share(
+    program: &mut Program<'_>,
+    rows: Rows<'_>,
+    pairs: &[Pair],
+    weights: &[Packed],
+    layers: usize,
+) -> Result<Products, Full> {
+    let counts = |pair: &Pair| [usize::from(pair.same) + usize::from(pair.opposite), pair.own.into()];
+    let shared = program.reserve(pairs.len())?;
+    let terms = program.reserve(pairs.iter().map(counts).map(|[shared, own]| shared + 2 * own).sum())?;
+    let (inputs, mut next) = (&rows.inputs[0][..layers], terms.iter_mut());
+    for (pair, shared) in pairs.iter().zip(&mut *shared) {
+        let ports = pair.ports.map(usize::from);
+        shared.write(Shared {
+            ports: ports.map(|port| rows.ports[port]),
+            counts: [pair.same, pair.opposite, pair.own],
+            turned: pair.turned,
+        });
+        let columns =
+            ports.map(|port| (&weights[port / Column::PORTS * layers..][..layers], port % Column::PORTS));
+        let mut push = |layer: u8, (columns, lane): (&[Packed], usize)| {
+            let (row, w) = (inputs[usize::from(layer)], &columns[usize::from(layer)]);
+            next.next().map(|term| term.write(Term { row, re: w.re[lane], im: w.im[lane] }));
+        };
+        let [both, own] = counts(pair);
+        pair.layers[..both].iter().for_each(|&layer| push(layer, columns[0]));
+        pair.layers[both..][..own]
+            .iter()
+            .for_each(|&layer| columns.into_iter().for_each(|columns| push(layer, columns)));
+    }
+    let pairs = core::ptr::slice_from_raw_parts(shared.as_ptr().cast(), shared.len());
+    Ok(Products::Shared { pairs, terms: terms.as_ptr().cast() })
 }
 
 /// See [`Sums::quiet`]. Zero makes every tile count as loud.
@@ -173,9 +227,9 @@ impl<'a, V: Vector, const SPLIT: bool> Ports<'a, V, SPLIT> {
         let mut ports = Self { tile, sums, zero, half, shift, loud: sums.quiet.is_some() };
         if let Some(quiet @ 1..) = sums.quiet {
             let (bias, mut seen) = (u32::from(quiet) * 0x1_0001, zero);
-            for term in 0..sums.terms as u8 {
-                // SAFETY: the term is one of the step's.
-                let [a, b, c] = unsafe { ports.load(term) };
+            for row in 0..sums.rows {
+                // SAFETY: the row is one of the step's.
+                let [a, b, c] = unsafe { ports.load(ports.row(row)) };
                 seen =
                     seen.or(a.add_i16(a.like(bias))).or(b.add_i16(b.like(bias))).or(c.add_i16(c.like(bias)));
             }
@@ -186,72 +240,98 @@ impl<'a, V: Vector, const SPLIT: bool> Ports<'a, V, SPLIT> {
 
     #[inline(always)]
     unsafe fn all(&self, range: &mut V) {
-        let (sums, weights) = (self.sums, self.sums.weights.cast::<u32>());
-        let start = [Split { re: self.half, im: self.half }; VECTORS];
-        // SAFETY: `emit` kept each pair's ports and layers within the job's; the loops below stay
-        // within `ports` and `terms`.
+        // SAFETY: `emit` wrote the pairs, their terms and the weights, and the ports outlive the program.
         unsafe {
-            for (pair, lanes) in core::slice::from_raw_parts(sums.pairs, sums.pair_count) {
-                let (same, rest) = pair.layers.split_at_unchecked(pair.same.into());
-                let (opposite, rest) = rest.split_at_unchecked(pair.opposite.into());
-                let w = [weights.add(lanes[0].into()), weights.add(lanes[1].into())];
-                let (mut a, mut b) = (start, [Split { re: self.zero, im: self.zero }; VECTORS]);
-                for &term in same {
-                    self.add(&mut a, &self.load(term), w[0], term);
-                }
-                for &term in opposite {
-                    self.add(&mut b, &self.load(term), w[0], term);
-                }
-                unroll!(v < VECTORS => {
-                    let sum = Split { re: a[v].re.add_i32(b[v].re), im: a[v].im.add_i32(b[v].im) };
-                    b[v] = Split { re: a[v].re.sub_i32(b[v].re), im: a[v].im.sub_i32(b[v].im) };
-                    a[v] = sum;
-                });
-                if pair.turned {
-                    // Times j; the rounding half must stay positive.
-                    let both = self.half.add_i32(self.half);
-                    unroll!(v < VECTORS => {
-                        b[v] = Split { re: both.sub_i32(b[v].im), im: b[v].re };
-                    });
-                }
-                for &term in rest.get_unchecked(..pair.own.into()) {
-                    let x = self.load(term);
-                    self.add(&mut a, &x, w[0], term);
-                    self.add(&mut b, &x, w[1], term);
-                }
-                self.store(pair.ports[0], a, range);
-                self.store(pair.ports[1], b, range);
-            }
-            let (ports, terms, mut w) =
-                (if sums.pair_count == 0 { sums.ports as u8 } else { 0 }, sums.terms as u8, weights);
-            core::hint::assert_unchecked(terms > 0);
-            let mut port = 0;
-            while port < ports {
-                // A last port on its own is paired with a padding lane.
-                let (mut a, mut b) = (start, start);
-                for term in 0..terms {
-                    let x = self.load(term);
-                    self.add(&mut a, &x, w, term);
-                    self.add(&mut b, &x, w.add(1), term);
-                }
-                self.store(port, a, range);
-                if port + 1 < ports {
-                    self.store(port + 1, b, range);
-                }
-                (port, w) = (port + 2, w.add(2));
-                if usize::from(port) % Column::PORTS == 0 {
-                    w = w.add(usize::from(terms) * Packed::LANES - Column::PORTS);
+            match self.sums.products {
+                Products::Own { weights, ports } => self.own(weights.cast(), &*ports, range),
+                Products::Shared { pairs, mut terms } => {
+                    for pair in &*pairs {
+                        self.shared(pair, &mut terms, range);
+                    }
                 }
             }
         }
     }
 
     #[inline(always)]
-    unsafe fn load(&self, term: u8) -> [V; VECTORS] {
-        let (first, middle, last) = self.tile.vectors::<V, SPLIT>();
-        // SAFETY: the caller has checked the term, and the maker of the tile its spots.
+    unsafe fn own(&self, mut weights: *const u32, ports: &[Port], range: &mut V) {
+        let (start, rows) = ([Split { re: self.half, im: self.half }; VECTORS], self.sums.rows);
+        // SAFETY: there is a `Packed` per row for each eight ports; a last port on its own is paired with a padding lane.
         unsafe {
-            let [row, _] = first.input(term);
+            core::hint::assert_unchecked(rows > 0);
+            let mut port = 0;
+            while port < ports.len() {
+                let (mut a, mut b) = (start, start);
+                for row in 0..rows {
+                    let (x, w) = (self.load(self.row(row)), weights.add(row * Packed::LANES));
+                    self.add(&mut a, &x, *w, *w.add(Column::PORTS));
+                    self.add(&mut b, &x, *w.add(1), *w.add(Column::PORTS + 1));
+                }
+                self.store(ports[port], a, range);
+                if let Some(&second) = ports.get(port + 1) {
+                    self.store(second, b, range);
+                }
+                (port, weights) = (port + 2, weights.add(2));
+                if port % Column::PORTS == 0 {
+                    weights = weights.add(rows * Packed::LANES - Column::PORTS);
+                }
+            }
+        }
+    }
+
+    /// Moves `terms` past those of the pair.
+    #[inline(always)]
+    unsafe fn shared(&self, pair: &Shared, terms: &mut *const Term, range: &mut V) {
+        let mut sums = [
+            [Split { re: self.half, im: self.half }; VECTORS],
+            [Split { re: self.zero, im: self.zero }; VECTORS],
+        ];
+        // SAFETY: `share` wrote as many terms as the counts say, with rows of the tile.
+        unsafe {
+            unroll!(class < 2 => {
+                let end = terms.add(pair.counts[class].into());
+                while *terms != end {
+                    let Term { row, re, im } = **terms;
+                    self.add(&mut sums[class], &self.load(row), re, im);
+                    *terms = terms.add(1);
+                }
+            });
+            let [mut a, mut b] = sums;
+            unroll!(v < VECTORS => {
+                let sum = Split { re: a[v].re.add_i32(b[v].re), im: a[v].im.add_i32(b[v].im) };
+                b[v] = Split { re: a[v].re.sub_i32(b[v].re), im: a[v].im.sub_i32(b[v].im) };
+                a[v] = sum;
+            });
+            if pair.turned {
+                // Times j; the rounding half must stay positive.
+                let both = self.half.add_i32(self.half);
+                unroll!(v < VECTORS => {
+                    b[v] = Split { re: both.sub_i32(b[v].im), im: b[v].re };
+                });
+            }
+            for _ in 0..pair.counts[2] {
+                let [first, second] = terms.cast::<[Term; 2]>().read();
+                let x = self.load(first.row);
+                self.add(&mut a, &x, first.re, first.im);
+                self.add(&mut b, &x, second.re, second.im);
+                *terms = terms.add(2);
+            }
+            self.store(pair.ports[0], a, range);
+            self.store(pair.ports[1], b, range);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn row(&self, row: usize) -> *const u8 {
+        // SAFETY: the caller has checked the row.
+        unsafe { *(*self.tile.inputs)[0].get_unchecked(row) }
+    }
+
+    #[inline(always)]
+    unsafe fn load(&self, row: *const u8) -> [V; VECTORS] {
+        let (first, middle, last) = self.tile.vectors::<V, SPLIT>();
+        // SAFETY: the caller has checked the row, and the maker of the tile its spots.
+        unsafe {
             [
                 V::load::<false>(addresses(row, first.from, 4)).dot_operand(),
                 V::load::<SPLIT>(addresses(row, middle.from, 4)).dot_operand(),
@@ -261,22 +341,17 @@ impl<'a, V: Vector, const SPLIT: bool> Ports<'a, V, SPLIT> {
     }
 
     #[inline(always)]
-    unsafe fn add(&self, sums: &mut Row<V>, x: &[V; VECTORS], weights: *const u32, term: u8) {
-        // SAFETY: `emit` wrote a `Packed` for each term, whose `im` lane is `PORTS` after its `re` lane.
-        let (re, im) = unsafe {
-            let weights = weights.add(usize::from(term) * Packed::LANES);
-            (self.zero.like(*weights), self.zero.like(*weights.add(Column::PORTS)))
-        };
+    fn add(&self, sums: &mut Row<V>, x: &[V; VECTORS], re: u32, im: u32) {
         unroll!(v < VECTORS => {
-            sums[v].re = sums[v].re.dot(x[v], re);
+            sums[v].re = sums[v].re.dot(x[v], self.zero.like(re));
         });
         unroll!(v < VECTORS => {
-            sums[v].im = sums[v].im.dot(x[v], im);
+            sums[v].im = sums[v].im.dot(x[v], self.zero.like(im));
         });
     }
 
     #[inline(always)]
-    unsafe fn store(&self, port: u8, sums: Row<V>, range: &mut V) {
+    unsafe fn store(&self, [row, _]: Port, sums: Row<V>, range: &mut V) {
         let mut y = [self.zero; VECTORS];
         if self.loud {
             unroll!(v < VECTORS => {
@@ -291,7 +366,6 @@ impl<'a, V: Vector, const SPLIT: bool> Ports<'a, V, SPLIT> {
         let (first, middle, last) = self.tile.vectors::<V, SPLIT>();
         // SAFETY: the caller has checked the port, and the maker of the tile its spots.
         unsafe {
-            let [row, _] = first.output(port);
             y[0].store::<false>(addresses_mut(row, first.to, 4));
             y[1].store::<SPLIT>(addresses_mut(row, middle.to, 4));
             y[2].store::<false>(addresses_mut(row, last.to, 4));
@@ -326,7 +400,7 @@ impl Multiply for Raise {
 #[derive(Clone, Copy)]
 struct Oversize {
     columns: *const [Column],
-    ports: usize,
+    ports: *const [Port],
     layers: usize,
     shift: u32,
 }
@@ -354,7 +428,7 @@ impl Multiply for Oversize {
                     let [re, im] = row.cast::<[i16; 2]>().add(from).read_unaligned();
                     *x = Complex32::new(re.into(), im.into());
                 }
-                for (port, row) in (*tile.outputs)[0].iter().enumerate().take(ports) {
+                for (port, [row, _]) in (*ports).iter().enumerate() {
                     let y = scalar::integer_row(&word, port, &x[..layers], shift);
                     row.cast::<[i16; 2]>().add(to).write_unaligned(ci16::saturate(y, &mut clipped));
                 }

@@ -23,7 +23,7 @@ use butterfly::Factored;
 use dense::{Blocked, Resident, Streamed};
 use program::{Full, Program};
 use step::{EachVector, StepFn, step_fn};
-use tile::{Load, Store};
+use tile::{Load, Rows, Store};
 use vector::{Kernel, Vector};
 
 /// A back end's entry points. Having one proves that the CPU can run them.
@@ -91,13 +91,15 @@ impl Multiplies {
         let any = if V::THREE_MULTIPLIES {
             step_fn::<V, Blocked<I, O>>()
         } else {
-            step_fn::<V, EachVector<Streamed, I, O>>()
+            step_fn::<V, EachVector<Streamed<0>, I, O>>()
         };
         let mut dense = [any; MAX_LAYERS + 1];
         macro_rules! resident {
             ($($layers:literal)+) => {$(
                 if $layers <= V::RESIDENT_LAYERS {
                     dense[$layers] = step_fn::<V, EachVector<Resident<$layers>, I, O>>();
+                } else if !V::THREE_MULTIPLIES && V::RESIDENT_LAYERS > 0 {
+                    dense[$layers] = step_fn::<V, EachVector<Streamed<$layers>, I, O>>();
                 }
             )+};
         }
@@ -113,6 +115,7 @@ struct Compilation<'a, 'p> {
     job: &'a Job<'a, 'a>,
     kernels: &'a Kernels,
     multiplies: &'a Multiplies,
+    rows: Rows<'a>,
     word: &'a Word<'a>,
 }
 
@@ -127,17 +130,18 @@ impl Kernel for Compile {
     #[inline(always)]
     unsafe fn run<V: Vector>(compilation: *mut ()) -> Result<(), Full> {
         // SAFETY: the caller passes a live `Compilation`.
-        let Compilation { program, job, kernels, multiplies, word } = unsafe { &mut *compilation.cast() };
+        let Compilation { program, job, kernels, multiplies, rows, word } =
+            unsafe { &mut *compilation.cast() };
         if job.integer {
-            return dot::emit::<V>(program, job, kernels, word);
+            return dot::emit::<V>(program, job, *rows, kernels, word);
         }
         if !job.uniform || word.factors.is_dense() {
-            return dense::emit::<V>(program, job, multiplies, word);
+            return dense::emit::<V>(program, job, *rows, multiplies, word);
         }
-        butterfly::emit::<V>(program, job, multiplies, &word.factors)?;
+        butterfly::emit::<V>(program, job, *rows, multiplies, &word.factors)?;
         word.factors
             .blocks
             .iter()
-            .try_for_each(|&block| dense::emit_block::<V>(program, job, multiplies, word, block))
+            .try_for_each(|&block| dense::emit_block::<V>(program, job, *rows, multiplies, word, block))
     }
 }

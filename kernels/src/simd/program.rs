@@ -39,6 +39,9 @@ pub(crate) struct Program<'a> {
     spans: [[usize; 2]; 2],
     bytes: usize,
     step_count: usize,
+    /// The function of the last step, and the first of the steps before it that all have it.
+    last_run: Option<StepFn>,
+    last_batch: usize,
     run_count: usize,
     memory: core::marker::PhantomData<&'a mut Memory>,
 }
@@ -58,6 +61,8 @@ impl<'a> Program<'a> {
             spans: [[0; 2]; 2],
             bytes: 0,
             step_count: 0,
+            last_run: None,
+            last_batch: 0,
             run_count: 0,
             memory: core::marker::PhantomData,
         }
@@ -65,6 +70,7 @@ impl<'a> Program<'a> {
 
     pub fn clear(&mut self) {
         (self.bytes, self.step_count, self.run_count) = (0, 0, 0);
+        self.last_run = None;
     }
 
     /// Room for `count` values, which stays valid until `clear`.
@@ -86,6 +92,9 @@ impl<'a> Program<'a> {
         }
         // SAFETY: the count was checked against `MAX_STEPS`.
         unsafe { self.steps.add(self.step_count).write(Step { run, data, spans: self.spans }) };
+        if !self.last_run.replace(run).is_some_and(|last| core::ptr::fn_addr_eq(last, run)) {
+            self.last_batch = self.step_count;
+        }
         self.step_count += 1;
         Ok(())
     }
@@ -114,9 +123,12 @@ impl<'a> Program<'a> {
         Ok(())
     }
 
-    pub fn steps(&self) -> &[Step] {
+    /// The steps, in stretches that have one function.
+    pub fn batches(&self) -> impl Iterator<Item = &[Step]> {
         // SAFETY: `step` has written this many.
-        unsafe { core::slice::from_raw_parts(self.steps, self.step_count) }
+        let steps = unsafe { core::slice::from_raw_parts(self.steps, self.step_count) };
+        let (mixed, alike) = steps.split_at(self.last_batch.min(steps.len()));
+        mixed.chunk_by(|a, b| core::ptr::fn_addr_eq(a.run, b.run)).chain((!alike.is_empty()).then_some(alike))
     }
 
     pub fn runs(&self) -> &[Run] {

@@ -12,7 +12,7 @@ use core::ptr;
 use super::bfp::{PrbFn, Prbs};
 use super::program::Program;
 use super::step::{Call, Span, Step};
-use super::tile::{InputRows, MAX_ROWS, MAX_TILE, OutputRows, Tile, VECTORS};
+use super::tile::{InputRows, MAX_ROWS, MAX_TILE, Port, Rows, Tile, VECTORS};
 use super::unpack::{Field, Layout, OVERREAD, PLANE_BYTES, ROW_BYTES, Target};
 use super::{Kernels, Multiplies};
 use crate::job::Job;
@@ -73,7 +73,8 @@ pub(super) struct Staging<'a> {
     output_first: usize,
     output_stride: usize,
     staged_inputs: InputRows,
-    staged_outputs: OutputRows,
+    staged_ports: [Port; MAX_PORTS],
+    ports: [Port; MAX_PORTS],
     /// One stream's plane of a tile, contiguous. It is cleared when it is first needed.
     gathered: *mut [u8; GATHER_BYTES],
     gathered_is_clear: Cell<bool>,
@@ -98,16 +99,15 @@ impl<'a> Staging<'a> {
 
         // A direct row may be as wide as `cf32`, and then has no second plane.
         let pitch = if is_direct && format.planes() == 1 { WIDE_ROW_BYTES } else { ROW_BYTES };
-        let (mut staged_inputs, mut staged_outputs) =
-            ([[ptr::null(); MAX_ROWS]; 2], [[ptr::null_mut(); MAX_PORTS]; 2]);
-        for plane in 0..2 {
-            for (row, start) in staged_inputs[plane].iter_mut().enumerate().take(2 * job.layers) {
+        let mut staged_inputs = [[ptr::null(); MAX_ROWS]; 2];
+        for (plane, rows) in staged_inputs.iter_mut().enumerate() {
+            for (row, start) in rows.iter_mut().enumerate().take(2 * job.layers) {
                 *start = inputs.cast::<u8>().wrapping_add(plane * PLANE_BYTES + row * pitch);
             }
-            for (port, start) in staged_outputs[plane].iter_mut().enumerate().take(job.ports) {
-                *start = outputs.cast::<u8>().wrapping_add(port * WIDE_ROW_BYTES + plane * ROW_BYTES);
-            }
         }
+        let staged_port = |port| {
+            [0, ROW_BYTES].map(|plane| outputs.cast::<u8>().wrapping_add(port * WIDE_ROW_BYTES + plane))
+        };
         let (mut direct, mut layer, mut count) = ([[ptr::null(); MAX_ROWS]; 2], 0, 0);
         for stream in streams {
             let (first, stride) = (stream.placement.at(job.area, 0, 0), stream.placement.stride(job.area));
@@ -145,7 +145,8 @@ impl<'a> Staging<'a> {
             output_first: job.output.placement.at(job.area, 0, 0),
             output_stride: job.output.placement.stride(job.area),
             staged_inputs,
-            staged_outputs,
+            staged_ports: core::array::from_fn(staged_port),
+            ports: core::array::from_fn(|port| [0, 1].map(|plane| job.output.planes[plane][port])),
             gathered,
             gathered_is_clear: Cell::new(false),
         }
@@ -154,6 +155,13 @@ impl<'a> Staging<'a> {
     /// The float multiplies whose load stage reads the rows that the steps will be given.
     pub fn multiplies(&self) -> &'static Multiplies {
         self.multiplies
+    }
+
+    /// The rows of a run: the staging rows on both sides if it goes through [`pieces`](Self::pieces).
+    pub fn rows(&self, in_pieces: bool) -> Rows<'_> {
+        let direct = self.direct.as_ref().filter(|_| !in_pieces);
+        let ports = if in_pieces || self.compress.is_some() { &self.staged_ports } else { &self.ports };
+        Rows { inputs: direct.map_or(&self.staged_inputs, |(rows, _)| rows), ports: &ports[..self.job.ports] }
     }
 
     /// Runs a span of every step: whole tiles on one symbol, or half tiles on two.
@@ -166,7 +174,7 @@ impl<'a> Staging<'a> {
         let mut clipped = false;
         if self.direct.is_some() && self.compress.is_none() {
             let tile = self.place(&pieces);
-            for steps in program.steps().chunk_by(|a, b| ptr::fn_addr_eq(a.run, b.run)) {
+            for steps in program.batches() {
                 // SAFETY: the caller has checked the tiles.
                 clipped |= unsafe { (steps[0].run)(&Call { steps, span, tile, split: count == 2 }) };
             }
@@ -209,7 +217,6 @@ impl<'a> Staging<'a> {
             (tile.inputs, tile.from) = (rows, [pieces.at(0, *stride), pieces.at(1, *stride)]);
         }
         if self.compress.is_none() {
-            tile.outputs = &self.job.output.planes;
             tile.to = [0, 1].map(|half| self.output_first + pieces.at(half, self.output_stride));
         }
         tile
@@ -232,16 +239,14 @@ impl<'a> Staging<'a> {
             }
             let format = self.job.output.format();
             let size = format.block_bits() / 8;
-            for (staged, rows) in
-                self.staged_outputs.iter().zip(&self.job.output.planes).take(format.planes())
-            {
-                for piece in 0..pieces.count {
-                    let (from, to) = (
-                        piece * pieces.len * size,
-                        (self.output_first + pieces.at(piece, self.output_stride)) * size,
-                    );
-                    for (staged, row) in staged.iter().zip(rows).take(self.job.ports) {
-                        copy_short(staged.add(from), row.add(to), pieces.len * size);
+            for piece in 0..pieces.count {
+                let (from, to) = (
+                    piece * pieces.len * size,
+                    (self.output_first + pieces.at(piece, self.output_stride)) * size,
+                );
+                for plane in 0..format.planes() {
+                    for (staged, port) in self.staged_ports.iter().zip(&self.ports).take(self.job.ports) {
+                        copy_short(staged[plane].add(from), port[plane].add(to), pieces.len * size);
                     }
                 }
             }
@@ -252,7 +257,7 @@ impl<'a> Staging<'a> {
     #[inline(always)]
     fn staged_tile(&self) -> Tile {
         let halves = [0, self.tile / 2];
-        Tile { inputs: &self.staged_inputs, outputs: &self.staged_outputs, from: halves, to: halves }
+        Tile { inputs: &self.staged_inputs, from: halves, to: halves }
     }
 
     /// Fills the staging rows. Lanes past the pieces are zero, so that they cannot clip.
@@ -329,7 +334,7 @@ impl<'a> Staging<'a> {
         };
         // Blocks past the last PRB repeat it.
         let place = |piece| (self.output_first + pieces.at(piece, self.output_stride)) / PRB * bytes;
-        let (mut piece, mut k, mut staged, mut at) = (0, 0, self.staged_outputs[0][0], place(0));
+        let (mut piece, mut k, mut staged, mut at) = (0, 0, self.staged_ports[0][0], place(0));
         for (from, to) in prbs.from.iter_mut().zip(&mut prbs.to) {
             (*from, *to) = (staged, at);
             if k + PRB < pieces.len {

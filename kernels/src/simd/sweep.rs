@@ -22,11 +22,19 @@ pub(crate) fn precode(kernels: &Kernels, job: &Job<'_, '_>, words: &mut dyn Word
     let (mut start, mut clipped) = (job.area.subcarriers.start, false);
     while start < job.area.subcarriers.end {
         let (word, end) = job.run_at(words, start)?;
+        let rows = staging.rows(end - start < tile / 2);
         let add = |program: &mut Program<'_>| {
             program.run(start..end, |program| {
                 // SAFETY: `kernels` proves the CPU features.
                 unsafe {
-                    (kernels.compile)(&mut Compilation { program, job, kernels, multiplies, word: &word })
+                    (kernels.compile)(&mut Compilation {
+                        program,
+                        job,
+                        kernels,
+                        multiplies,
+                        rows,
+                        word: &word,
+                    })
                 }
             })
         };

@@ -9,7 +9,7 @@
 //! ```
 
 use super::vector::{Split, Vector, unroll};
-use crate::{Format, MAX_LAYERS, MAX_PORTS};
+use crate::{Format, MAX_LAYERS};
 
 /// The vectors of a tile.
 pub(crate) const VECTORS: usize = 3;
@@ -20,13 +20,22 @@ pub(crate) const MAX_ROWS: usize = 2 * MAX_LAYERS;
 
 /// The start of each row, by plane.
 pub(crate) type InputRows = [[*const u8; MAX_ROWS]; 2];
-pub(crate) type OutputRows = [[*mut u8; MAX_PORTS]; 2];
+
+/// The start of an output row in each plane. Steps hold these themselves: looking one up by its number delays the
+/// store's address, which cost a tenth of the slot.
+pub(crate) type Port = [*mut u8; 2];
+
+/// The rows that a run's steps will be given.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub inputs: &'a InputRows,
+    pub ports: &'a [Port],
+}
 
 /// Where a tile lies. Whoever makes one has checked that both halves are inside every row in use.
 #[derive(Clone, Copy)]
 pub(crate) struct Tile {
     pub inputs: *const InputRows,
-    pub outputs: *const OutputRows,
     /// The first element of each half, in the input rows and in the output rows.
     pub from: [usize; 2],
     pub to: [usize; 2],
@@ -80,7 +89,6 @@ pub(crate) fn clipped<V: Vector>(range: V) -> bool {
 #[derive(Clone, Copy)]
 pub(crate) struct Place<const HALVES: bool> {
     inputs: *const InputRows,
-    outputs: *const OutputRows,
     pub from: Spot,
     pub to: Spot,
 }
@@ -117,17 +125,16 @@ impl Tile {
     #[inline(always)]
     pub unsafe fn store<V: Vector, O: Store, const SPLIT: bool>(
         &self,
-        port: u8,
+        port: Port,
         y: [Split<V>; VECTORS],
         range: &mut V,
     ) {
         let (first, middle, last) = self.vectors::<V, SPLIT>();
         // SAFETY: the caller has checked the port.
         unsafe {
-            let planes = first.output(port);
-            O::store::<V, false>(y[0], planes, first.to, range);
-            O::store::<V, SPLIT>(y[1], planes, middle.to, range);
-            O::store::<V, false>(y[2], planes, last.to, range);
+            O::store::<V, false>(y[0], port, first.to, range);
+            O::store::<V, SPLIT>(y[1], port, middle.to, range);
+            O::store::<V, false>(y[2], port, last.to, range);
         }
     }
 
@@ -144,7 +151,7 @@ impl Tile {
             2 if SPLIT => [second + V::LANES / 2, second + V::LANES],
             _ => [first + i * V::LANES, first + i * V::LANES + V::LANES / 2],
         };
-        Place { inputs: self.inputs, outputs: self.outputs, from: spot(self.from), to: spot(self.to) }
+        Place { inputs: self.inputs, from: spot(self.from), to: spot(self.to) }
     }
 }
 
@@ -152,7 +159,7 @@ impl<const HALVES: bool> Place<HALVES> {
     /// The same vector, if it is the first or the last of its tile, whose halves never lie apart.
     #[inline(always)]
     fn whole(self) -> Place<false> {
-        Place { inputs: self.inputs, outputs: self.outputs, from: self.from, to: self.to }
+        Place { inputs: self.inputs, from: self.from, to: self.to }
     }
 
     /// # Safety
@@ -164,19 +171,6 @@ impl<const HALVES: bool> Place<HALVES> {
             [
                 *(*self.inputs)[0].get_unchecked(usize::from(layer)),
                 *(*self.inputs)[1].get_unchecked(usize::from(layer)),
-            ]
-        }
-    }
-
-    /// # Safety
-    /// The tile's rows are alive, and `port` is one of them.
-    #[inline(always)]
-    pub unsafe fn output(&self, port: u8) -> [*mut u8; 2] {
-        // SAFETY: the caller has checked `port`.
-        unsafe {
-            [
-                *(*self.outputs)[0].get_unchecked(usize::from(port)),
-                *(*self.outputs)[1].get_unchecked(usize::from(port)),
             ]
         }
     }
@@ -205,10 +199,10 @@ impl<const HALVES: bool> Place<HALVES> {
     }
 
     /// # Safety
-    /// As for `output`, and the rows are in the format of `O`.
+    /// The port is a row of the tile, in the format of `O`.
     #[inline(always)]
-    pub unsafe fn store<V: Vector, O: Store>(&self, port: u8, y: Split<V>, range: &mut V) {
+    pub unsafe fn store<V: Vector, O: Store>(&self, port: Port, y: Split<V>, range: &mut V) {
         // SAFETY: the maker of the tile has checked that the spot is inside the row.
-        unsafe { O::store::<V, HALVES>(y, self.output(port), self.to, range) }
+        unsafe { O::store::<V, HALVES>(y, port, self.to, range) }
     }
 }

@@ -81,7 +81,7 @@ impl<I, O: Store> Blocked<I, O> {
             if p == 0 || first + p < dense.ports.into() {
                 let y = [0, 1, 2].map(#[inline(always)] |v| Split { re: re[p][v], im: im[p][v] });
                 // SAFETY: the port was checked against the step's, which are rows of the checked tile.
-                unsafe { tile.store::<V, O, SPLIT>(*dense.port.get_unchecked(first + p), y, range) };
+                unsafe { tile.store::<V, O, SPLIT>(*dense.port.add(first + p), y, range) };
             }
         });
     }

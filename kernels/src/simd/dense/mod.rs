@@ -16,6 +16,7 @@ pub(super) use {blocked::Blocked, resident::Resident, streamed::Streamed};
 
 use super::Multiplies;
 use super::program::{Full, Program};
+use super::tile::{Port, Rows};
 use super::vector::Vector;
 use crate::factors::{Block, members};
 use crate::job::Job;
@@ -55,7 +56,7 @@ pub(crate) struct Dense {
     layers: u8,
     real: bool,
     layer: [u8; MAX_LAYERS],
-    port: [u8; MAX_PORTS],
+    port: *const Port,
 }
 
 impl Dense {
@@ -69,15 +70,6 @@ impl Dense {
         // SAFETY: `emit` wrote one per layer for each eight ports.
         unsafe { core::slice::from_raw_parts(self.weights.add(i / Column::PORTS * layers), layers) }
     }
-}
-
-const fn ascending<const N: usize>() -> [u8; N] {
-    let (mut list, mut i) = ([0; N], 0);
-    while i < N {
-        list[i] = i as u8;
-        i += 1;
-    }
-    list
 }
 
 /// Which lanes of some columns have an entry that is not zero, and whether all entries are real.
@@ -111,6 +103,7 @@ fn convert<'c, V: Vector>(
 pub(super) fn emit<V: Vector>(
     program: &mut Program<'_>,
     job: &Job<'_, '_>,
+    rows: Rows<'_>,
     steps: &Multiplies,
     word: &Word<'_>,
 ) -> Result<(), Full> {
@@ -126,14 +119,14 @@ pub(super) fn emit<V: Vector>(
         }
     }
     let (weights, ports, layers) = (weights.as_ptr().cast(), job.ports as u8, job.layers as u8);
-    let (layer, port) = (const { ascending() }, const { ascending() });
+    let (layer, port) = (core::array::from_fn(|layer| layer as u8), rows.ports.as_ptr());
     program.step(steps.dense[job.layers], Dense { weights, ports, layers, real, layer, port })?;
     // Zero times an infinite sample is NaN, but a zero row must give zeros.
     let silent = silent & u64::MAX >> (MAX_PORTS - job.ports);
     if silent == 0 {
         Ok(())
     } else {
-        emit_block::<V>(program, job, steps, word, Block { ports: silent, layers: 0 })
+        emit_block::<V>(program, job, rows, steps, word, Block { ports: silent, layers: 0 })
     }
 }
 
@@ -141,6 +134,7 @@ pub(super) fn emit<V: Vector>(
 pub(super) fn emit_block<V: Vector>(
     program: &mut Program<'_>,
     job: &Job<'_, '_>,
+    rows: Rows<'_>,
     steps: &Multiplies,
     word: &Word<'_>,
     block: Block,
@@ -150,6 +144,8 @@ pub(super) fn emit_block<V: Vector>(
     let (mut port, mut layer, mut real) = ([0; MAX_PORTS], [0; MAX_LAYERS], true);
     port.iter_mut().zip(members(block.ports)).for_each(|(to, member)| *to = member as u8);
     layer.iter_mut().zip(members(block.layers.into())).for_each(|(to, member)| *to = member as u8);
+    let own = program.reserve(ports)?;
+    own.iter_mut().zip(port).for_each(|(own, port)| _ = own.write(rows.ports[usize::from(port)]));
     let weights = program.reserve(Column::count(ports, layers))?;
     for (i, to) in weights.chunks_mut(1).enumerate() {
         let (first, layer) = (i / layers * Column::PORTS, usize::from(layer[i % layers]));
@@ -164,7 +160,7 @@ pub(super) fn emit_block<V: Vector>(
         layers: layers as u8,
         real,
         layer,
-        port,
+        port: own.as_ptr().cast(),
     };
     program.step(steps.dense[layers], data)
 }

@@ -89,8 +89,10 @@ impl<const L: usize> PerVector for Resident<L> {
                 x[l] = at.load::<V, I>(dense.layer[l]);
                 difference[l] = x[l].re.sub(x[l].im);
             });
-            let (mut ports, mut w) =
-                (dense.port.get_unchecked(..dense.ports.into()), dense.weights.cast::<[Eight; L]>());
+            let (mut ports, mut w) = (
+                core::slice::from_raw_parts(dense.port, dense.ports.into()),
+                dense.weights.cast::<[Eight; L]>(),
+            );
             while !ports.is_empty() {
                 let chunk;
                 (chunk, ports) = ports.split_at_unchecked(ports.len().min(Column::PORTS));

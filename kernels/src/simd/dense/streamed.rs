@@ -2,15 +2,16 @@
 //!
 //! This takes all four multiplies. Three need a broadcast each and a staged copy of the input, and ran slower.
 
-use super::Dense;
+use super::{Dense, Eight};
 use crate::simd::step::PerVector;
 use crate::simd::tile::{Load, Place, Store};
 use crate::simd::vector::{Split, Vector, unroll};
 use crate::word::Column;
 
-pub(crate) struct Streamed;
+/// With `L` layers, or any number if it is 0. Unrolled, each row has its own load for the stride prefetcher to follow.
+pub(crate) struct Streamed<const L: usize>;
 
-impl PerVector for Streamed {
+impl<const L: usize> PerVector for Streamed<L> {
     type Data = Dense;
 
     #[inline(always)]
@@ -33,7 +34,27 @@ impl PerVector for Streamed {
     }
 }
 
-impl Streamed {
+impl<const L: usize> Streamed<L> {
+    #[inline(always)]
+    fn add<V: Vector, const B: usize>(
+        y: &mut [Split<V>; B],
+        x: Split<V>,
+        w: &Eight,
+        lane: usize,
+        real: bool,
+    ) {
+        if real {
+            unroll!(p < B => {
+                let re = x.re.like_f32(w.real()[lane + p]);
+                y[p] = Split { re: re.mul_add(x.re, y[p].re), im: re.mul_add(x.im, y[p].im) };
+            });
+        } else {
+            unroll!(p < B => {
+                y[p] = x.times_plus(w.real()[lane + p], w.imag[lane + p], y[p]);
+            });
+        }
+    }
+
     /// Computes `B` ports from `first` on, and stores those that exist.
     #[inline(always)]
     unsafe fn ports<V: Vector, I: Load, O: Store, const B: usize, const HALVES: bool>(
@@ -46,26 +67,19 @@ impl Streamed {
         let mut y = [Split { re: zero, im: zero }; B];
         // SAFETY: `emit` named only rows that the job has, and the ports are checked against the step's.
         unsafe {
-            let layers = dense.weights(first).iter().zip(&dense.layer);
-            if dense.real {
-                for (w, &layer) in layers {
-                    let x = at.load_ahead::<V, I>(layer);
-                    unroll!(p < B => {
-                        let re = zero.like_f32(w.real()[lane + p]);
-                        y[p] = Split { re: re.mul_add(x.re, y[p].re), im: re.mul_add(x.im, y[p].im) };
-                    });
-                }
+            let weights = dense.weights(first);
+            if L > 0 && !dense.real {
+                unroll!(l < L => {
+                    Self::add(&mut y, at.load::<V, I>(dense.layer[l]), weights.get_unchecked(l), lane, false);
+                });
             } else {
-                for (w, &layer) in layers {
-                    let x = at.load_ahead::<V, I>(layer);
-                    unroll!(p < B => {
-                        y[p] = x.times_plus(w.real()[lane + p], w.imag[lane + p], y[p]);
-                    });
+                for (w, &layer) in weights.iter().zip(&dense.layer) {
+                    Self::add(&mut y, at.load_ahead::<V, I>(layer), w, lane, dense.real);
                 }
             }
             unroll!(p < B => {
                 if p == 0 || first + p < dense.ports.into() {
-                    at.store::<V, O>(*dense.port.get_unchecked(first + p), y[p], range);
+                    at.store::<V, O>(*dense.port.add(first + p), y[p], range);
                 }
             });
         }
