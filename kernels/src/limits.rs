@@ -14,26 +14,16 @@ pub fn multiply_adds(backend: Backend, count: u64) {
     }
 }
 
-/// Reads every input row and writes every output row, all in step, with next to no arithmetic.
+/// Reads every input row and then writes every output row, with next to no arithmetic. One row after the other was
+/// the fastest order: taking them in step was up to twice as slow, and would flatter the kernels.
 pub fn move_rows(backend: Backend, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
-    const MOST: usize = 2 * crate::MAX_PORTS;
-    let (mut from, mut to) = ([core::ptr::null(); MOST], [core::ptr::null_mut(); MOST]);
-    from.iter_mut().zip(inputs).for_each(|(from, row)| *from = row.as_ptr());
-    to.iter_mut().zip(&mut *outputs).for_each(|(to, row)| *to = row.as_mut_ptr());
-    let rows = Rows {
-        from: &raw const from[..inputs.len().min(MOST)],
-        to: &raw const to[..outputs.len().min(MOST)],
-        from_len: inputs.iter().map(|row| row.len()).min().unwrap_or(0),
-        to_len: outputs.iter().map(|row| row.len()).min().unwrap_or(0),
+    let move_row = |from: &[u8], to: &mut [u8]| match backend.kernels() {
+        // SAFETY: `kernels` proves the CPU features, and both pointers come from slices.
+        Some(kernels) => unsafe { (kernels.move_row)((from, to)) },
+        None => to.fill(black_box(from.iter().fold(0, |seen, byte| seen | byte))),
     };
-    match backend.kernels() {
-        // SAFETY: `kernels` proves the CPU features, and every row has at least the length given.
-        Some(kernels) => unsafe { (kernels.move_rows)(&rows) },
-        None => {
-            let seen = inputs.iter().copied().flatten().fold(0, |seen, byte| seen | byte);
-            outputs.iter_mut().for_each(|row| row.fill(seen));
-        }
-    }
+    inputs.iter().for_each(|row| move_row(row, &mut []));
+    outputs.iter_mut().for_each(|row| move_row(&[], row));
 }
 
 pub(crate) struct MultiplyAdds;
@@ -66,48 +56,27 @@ impl Kernel for MultiplyAdds {
     }
 }
 
-pub(crate) struct Rows {
-    from: *const [*const u8],
-    to: *const [*mut u8],
-    from_len: usize,
-    to_len: usize,
-}
+/// A row to read and a row to write.
+pub(crate) type Rows = (*const [u8], *mut [u8]);
 
-pub(crate) struct MoveRows;
+pub(crate) struct MoveRow;
 
-impl Kernel for MoveRows {
-    type Args = *const Rows;
+impl Kernel for MoveRow {
+    type Args = Rows;
     type Output = ();
 
     #[inline(always)]
-    unsafe fn run<V: Vector>(rows: *const Rows) {
-        // The longer side moves two cache lines per row and turn; the shorter keeps pace with it.
-        const STEP: usize = 128;
-        // SAFETY: each access is checked against the length that the caller gave for its rows.
+    unsafe fn run<V: Vector>((from, to): Rows) {
+        // SAFETY: the caller passes two slices, and each access is one of their whole chunks.
         unsafe {
-            let Rows { from, to, from_len, to_len } = rows.read();
-            let (mut seen, mut read, mut written) = (V::splat(0), 0, 0);
-            while read + STEP <= from_len || written + STEP <= to_len {
-                if read + STEP <= from_len && (read * to_len <= written * from_len || written + STEP > to_len)
-                {
-                    for row in &*from {
-                        let mut lines = V::read(row.add(read));
-                        unroll!(i < STEP / V::BYTES => {
-                            lines = lines.or(V::read(row.add(read + i * V::BYTES)));
-                        });
-                        seen = seen.or(lines);
-                    }
-                    read += STEP;
-                } else {
-                    for row in &*to {
-                        unroll!(i < STEP / V::BYTES => {
-                            seen.write(row.add(written + i * V::BYTES));
-                        });
-                    }
-                    written += STEP;
-                }
+            let mut seen = V::splat(0x0102_0304);
+            for chunk in (*from).chunks_exact(V::BYTES) {
+                seen = seen.or(V::read(chunk.as_ptr()));
             }
-            black_box(seen);
+            let seen = black_box(seen);
+            for chunk in (*to).chunks_exact_mut(V::BYTES) {
+                seen.write(chunk.as_mut_ptr());
+            }
         }
     }
 }

@@ -20,7 +20,7 @@ use crate::job::Job;
 use crate::word::Word;
 use crate::{Format, MAX_LAYERS};
 use butterfly::Factored;
-use dense::{Blocked, Resident, Streamed};
+use dense::{Blocked, Resident, ResidentTile, Streamed};
 use program::{Full, Program};
 use step::{EachVector, StepFn, step_fn};
 use tile::{Load, Rows, Store};
@@ -34,7 +34,7 @@ pub(crate) struct Kernels {
     pub dot: StepFn,
     pub stages: fn(Format) -> Stages,
     pub multiply_adds: unsafe fn(u64),
-    pub move_rows: unsafe fn(*const crate::limits::Rows),
+    pub move_row: unsafe fn(crate::limits::Rows),
 }
 
 impl Kernels {
@@ -52,7 +52,7 @@ impl Kernels {
             dot: dot::step::<V>(),
             stages: Format::stages::<V>,
             multiply_adds: V::enter::<crate::limits::MultiplyAdds>,
-            move_rows: V::enter::<crate::limits::MoveRows>,
+            move_row: V::enter::<crate::limits::MoveRow>,
         }
     }
 
@@ -96,7 +96,9 @@ impl Multiplies {
         let mut dense = [any; MAX_LAYERS + 1];
         macro_rules! resident {
             ($($layers:literal)+) => {$(
-                if $layers <= V::RESIDENT_LAYERS {
+                if $layers <= V::RESIDENT_LAYERS && $layers <= V::REGISTERS / 16 {
+                    dense[$layers] = step_fn::<V, ResidentTile<$layers, I, O>>();
+                } else if $layers <= V::RESIDENT_LAYERS {
                     dense[$layers] = step_fn::<V, EachVector<Resident<$layers>, I, O>>();
                 } else if !V::THREE_MULTIPLIES && V::RESIDENT_LAYERS > 0 {
                     dense[$layers] = step_fn::<V, EachVector<Streamed<$layers>, I, O>>();

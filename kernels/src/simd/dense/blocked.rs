@@ -1,5 +1,6 @@
 //! Many layers, 32 registers: the input waits in L1, and the registers hold four ports' sums for a whole tile.
 
+use core::hint::black_box;
 use core::mem::MaybeUninit;
 
 use super::Dense;
@@ -17,6 +18,8 @@ struct Staged<V> {
     re: [V; VECTORS],
     im: [V; VECTORS],
     difference: [V; VECTORS],
+    /// The two halves, in bytes, of what this layer holds two tiles on.
+    ahead: [*const u8; 2],
 }
 
 impl<I: Load, O: Store> Multiply for Blocked<I, O> {
@@ -32,7 +35,16 @@ impl<I: Load, O: Store> Multiply for Blocked<I, O> {
             for (staged, &layer) in staged.iter_mut().zip(&dense.layer).take(dense.layers.into()) {
                 let [first, middle, last] = tile.load::<V, I, SPLIT>(layer);
                 let difference = [first.re.sub(first.im), middle.re.sub(middle.im), last.re.sub(last.im)];
+                let (planes, size) =
+                    (tile.vector::<V, false>(0).input(layer), const { I::FORMAT.block_bits() / 8 });
+                let [re, im] =
+                    planes.map(|row| row.wrapping_add((tile.from[0] + 2 * VECTORS * V::LANES) * size));
+                let ahead = [
+                    re,
+                    if const { I::FORMAT.planes() == 2 } { im } else { re.wrapping_add(VECTORS * V::BYTES) },
+                ];
                 staged.write(Staged {
+                    ahead,
                     re: [first.re, middle.re, last.re],
                     im: [first.im, middle.im, last.im],
                     difference,
@@ -66,14 +78,18 @@ impl<I, O: Store> Blocked<I, O> {
     ) {
         // SAFETY: `first` is one of the step's ports.
         let (w, lane) = (unsafe { dense.weights(first) }, first % Column::PORTS / B * B);
-        let mut re = [[range.like(0); VECTORS]; B];
-        if !dense.real {
-            for (x, w) in x.iter().zip(w) {
-                accumulate(&mut re, &x.difference, &w.imag, lane);
-            }
+        let mut k = [[range.like(0); VECTORS]; B];
+        for (x, w) in x.iter().zip(if dense.real { &[] } else { w }) {
+            accumulate(&mut k, &x.difference, &w.imag, lane);
         }
-        let mut im = re;
+        // Copied between registers, these sums were spilled inside the loop above, which took half as long again.
+        let copy = k;
+        let (mut re, mut im) = (*black_box(&copy), *black_box(&copy));
         for (x, w) in x.iter().zip(w) {
+            // Asked for in one burst while the tile is loaded, these lines would stall the multiplies.
+            unroll!(line < (VECTORS * V::BYTES).div_ceil(64) => {
+                range.prefetch(x.ahead[first / 4 % 2].wrapping_add(64 * line));
+            });
             accumulate(&mut re, &x.re, &w.minus, lane);
             accumulate(&mut im, &x.im, &w.plus, lane);
         }

@@ -12,7 +12,11 @@ mod streamed;
 
 use core::mem::MaybeUninit;
 
-pub(super) use {blocked::Blocked, resident::Resident, streamed::Streamed};
+pub(super) use {
+    blocked::Blocked,
+    resident::{Resident, ResidentTile},
+    streamed::Streamed,
+};
 
 use super::Multiplies;
 use super::program::{Full, Program};

@@ -1,8 +1,8 @@
 //! Few layers: the registers hold one vector of the input while the ports go by.
 
 use super::{Dense, Eight};
-use crate::simd::step::PerVector;
-use crate::simd::tile::{Load, Place, Store};
+use crate::simd::step::{Multiply, PerVector};
+use crate::simd::tile::{Load, Place, Store, Tile, VECTORS};
 use crate::simd::vector::{Split, Vector, unroll};
 use crate::word::Column;
 
@@ -12,6 +12,25 @@ const PLANE: usize = Column::PORTS;
 pub(crate) struct Resident<const L: usize>;
 
 impl<const L: usize> Resident<L> {
+    /// # Safety
+    /// As for `by_three`.
+    #[inline(always)]
+    unsafe fn port<V: Vector>(
+        x: &[Split<V>; L],
+        difference: &[V; L],
+        lane: *const f32,
+        real: bool,
+    ) -> Split<V> {
+        // SAFETY: the caller's conditions are the same.
+        unsafe {
+            if V::THREE_MULTIPLIES {
+                Self::by_three(x, difference, lane, real)
+            } else {
+                Self::by_four(x, lane, real)
+            }
+        }
+    }
+
     /// # Safety
     /// As for `by_three`.
     #[inline(always)]
@@ -98,15 +117,42 @@ impl<const L: usize> PerVector for Resident<L> {
                 (chunk, ports) = ports.split_at_unchecked(ports.len().min(Column::PORTS));
                 let mut lane = w.cast::<f32>();
                 for &port in chunk {
-                    let y = if V::THREE_MULTIPLIES {
-                        Self::by_three(&x, &difference, lane, real)
-                    } else {
-                        Self::by_four(&x, lane, real)
-                    };
+                    let y = Self::port(&x, &difference, lane, real);
                     at.store::<V, O>(port, y, range);
                     lane = lane.add(1);
                 }
                 w = w.add(1);
+            }
+        }
+    }
+}
+
+/// So few layers that the registers hold a whole tile, whose three vectors then share each port's loop overhead.
+pub(crate) struct ResidentTile<const L: usize, I, O>(I, O);
+
+impl<const L: usize, I: Load, O: Store> Multiply for ResidentTile<L, I, O> {
+    type Data = Dense;
+    const CLIPS: bool = O::CLIPS;
+
+    #[inline(always)]
+    unsafe fn multiply<V: Vector, const SPLIT: bool>(dense: &Dense, tile: &Tile, range: &mut V) {
+        let (zero, real) = (range.like(0), dense.real);
+        let (mut x, mut difference) = ([[Split { re: zero, im: zero }; L]; VECTORS], [[zero; L]; VECTORS]);
+        // SAFETY: `emit` named only rows that the job has, and wrote `L` weights for each eight ports.
+        unsafe {
+            unroll!(l < L => {
+                let layer = tile.load::<V, I, SPLIT>(dense.layer[l]);
+                unroll!(v < VECTORS => {
+                    (x[v][l], difference[v][l]) = (layer[v], layer[v].re.sub(layer[v].im));
+                });
+            });
+            for (i, &port) in core::slice::from_raw_parts(dense.port, dense.ports.into()).iter().enumerate() {
+                let lane = dense.weights.add(i / Column::PORTS * L).cast::<f32>().add(i % Column::PORTS);
+                let mut y = [x[0][0]; VECTORS];
+                unroll!(v < VECTORS => {
+                    y[v] = Resident::port(&x[v], &difference[v], lane, real);
+                });
+                tile.store::<V, O, SPLIT>(port, y, range);
             }
         }
     }
