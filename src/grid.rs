@@ -39,7 +39,10 @@ impl Grid {
         };
         let len =
             format.bytes(elements).and_then(|plane| plane.checked_mul(format.planes())?.checked_mul(rows));
-        let len = len.ok_or_else(too_large)?;
+        // `aligned-vec` does not check this bound on 64-bit targets. Empty rows are bounded too, since views walk them.
+        let len = len
+            .filter(|&len| len <= isize::MAX as usize - 63 && u32::try_from(rows).is_ok())
+            .ok_or_else(too_large)?;
         let mut bytes = AVec::new(64);
         bytes.try_reserve_exact(len).map_err(|_| too_large())?;
         bytes.resize(len, 0);

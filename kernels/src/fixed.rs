@@ -48,7 +48,7 @@ impl Rounded {
     }
 
     #[inline(always)]
-    fn fits(&self) -> bool {
+    pub fn fits(&self) -> bool {
         self.high <= 32767.0 && self.low <= 32768.0 && self.sums_fit_i32()
     }
 }

@@ -39,6 +39,16 @@ impl Column {
                 (column.re[lane], column.im[lane]) = (w.re, w.im);
             }
         }
+        // Rounding looks at whole columns, so what another matrix left in the padding must go.
+        if let used @ 1.. = ports % Self::PORTS {
+            for column in &mut columns[ports / Self::PORTS * layers..][..layers] {
+                for lane in 0..Self::PORTS {
+                    if lane >= used {
+                        (column.re[lane], column.im[lane]) = (0.0, 0.0);
+                    }
+                }
+            }
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{Input, Outcome, Output, PRB, Plan, Result, Slot, Weights};
 
 /// Less work than this, some microseconds of it, is not worth handing to one more core.
 const SMALLEST_SHARE: u64 = 1 << 15;
-/// Wide grids are cut every 4 PRBs: that splits no 2-PRB or 4-PRB PRG, and no cache line of aligned samples.
+/// Wide grids are cut every 4 PRBs: that splits no aligned 2-PRB or 4-PRB PRG, and no cache line of aligned samples.
 const STEP: usize = 4;
 
 /// Plans and slots that run together, such as the cells of a site.

@@ -4,6 +4,7 @@ mod plan;
 mod prg;
 mod weights;
 
+pub(crate) use plan::is_gain;
 pub use plan::{Outcome, Plan, PlanBuilder};
 pub use prg::Prg;
 pub use weights::{Weight, Weights};

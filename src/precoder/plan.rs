@@ -13,6 +13,11 @@ use crate::{Backend, Input, MAX_LAYERS, MAX_PORTS, Output, PRB};
 /// The most elements in one row of a grid: far more than memory holds, and safe from overflow.
 const MAX_ELEMENTS: usize = usize::MAX >> 8;
 
+/// Whether a gain is a number of at most 1e30, so that folding it into weights and units cannot overflow.
+pub(crate) fn is_gain(gain: f64) -> bool {
+    gain.abs() <= 1e30
+}
+
 /// Computes `y = gain W x` for every element of a grid of symbols x subcarriers.
 ///
 /// Neither building nor running a plan allocates, locks or panics, and any number of threads may share one.
@@ -110,8 +115,14 @@ impl PlanBuilder {
             let text = "{} symbols of {} subcarriers do not fit in memory";
             return Err(Error::template(ErrorKind::Limit, text, [self.symbols as u64, subcarriers as u64]));
         }
-        if !self.gain.is_finite() {
-            return Err(invalid(if self.gain.is_nan() { "the gain is NaN" } else { "the gain is infinite" }));
+        if !is_gain(self.gain) {
+            return Err(invalid(if self.gain.is_nan() {
+                "the gain is NaN"
+            } else if self.gain.is_infinite() {
+                "the gain is infinite"
+            } else {
+                "the gain is past the limit of 1e30"
+            }));
         }
         let backend = self.backend.unwrap_or_else(Backend::best);
         backend.require()?;
@@ -189,7 +200,10 @@ impl Plan {
     ) -> Result<Outcome> {
         let area = self.area(subcarriers);
         let demand = self.check_area(&area, weights, input, output)?;
-        let clipped = if self.options.prg == Prg::Subcarrier && output.format().block() > 1 {
+        let clipped = if self.options.prg == Prg::Subcarrier
+            && output.format().block() > 1
+            && !area.subcarriers.is_empty()
+        {
             self.run_through_ci16(&area, &demand, weights, input, output)?
         } else {
             weights.lend(&demand, 0, |words| {

@@ -143,7 +143,7 @@ impl<'a> Weights<'a> {
                     );
                 }
                 let peak = table.check(demand.ports, demand.layers, pmis, demand.used.clone())?;
-                if peak > largest { limit.exceeded([demand.used.start, 0, 0]) } else { Ok(()) }
+                if peak <= largest { Ok(()) } else { check_words(table, pmis, demand, largest, limit) }
             }
         }
     }
@@ -213,6 +213,22 @@ impl Limit {
         };
         error(ErrorKind::Limit, text, at)
     }
+}
+
+/// Looks at each word in use, where the table cannot vouch for all of them.
+#[inline(never)]
+fn check_words(table: &Table, pmis: &[u64], demand: &Demand, largest: f64, limit: Limit) -> Result<()> {
+    let Demand { ports, layers, .. } = *demand;
+    let mut columns = [Column::ZERO; Column::count(MAX_PORTS, MAX_LAYERS)];
+    for prg in demand.used.clone() {
+        let word = table.word(layers, pmis[prg], &mut columns[..Column::count(ports, layers)]);
+        if let Some(i) =
+            (0..ports * layers).find(|i| !word.entry(layers, i / layers, i % layers).fits(largest))
+        {
+            return limit.exceeded([prg, i / layers, i % layers]);
+        }
+    }
+    Ok(())
 }
 
 fn check_dense_shape(len: usize, strides: Option<[usize; 3]>, demand: &Demand) -> Result<()> {

@@ -130,8 +130,8 @@ impl Rows {
             return Err(error(ErrorKind::Limit, text, [index, layers]));
         }
         let gains = [gain, allocation.reference_gain.unwrap_or(gain)];
-        if !gains.iter().all(|gain| gain.is_finite()) {
-            return invalid("allocation {} has a gain that is not finite");
+        if !gains.into_iter().all(crate::precoder::is_gain) {
+            return invalid("allocation {} has a gain that is not finite, or is past 1e30");
         }
         if prg == Prg::Prbs(0) {
             return invalid("allocation {} has PRGs of 0 PRBs; use 1 or more");

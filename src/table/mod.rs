@@ -35,7 +35,7 @@ pub struct Table {
 struct Rank {
     /// Zero if the codebook lacks the rank.
     count: u64,
-    /// The largest real or imaginary part of a word.
+    /// The largest real or imaginary part of a word; infinite while that is not known.
     peak: f64,
     stored: Option<Stored>,
 }
@@ -79,7 +79,7 @@ impl Table {
             "{codebook} has no table of PMIs: build each matrix from its report, and pass those as weights"
         );
         let mut all: Vec<_> = (1..=MAX_LAYERS)
-            .map(|rank| Rank { count: codebook.count(rank).unwrap_or(0), peak: 1.0, stored: None })
+            .map(|rank| Rank { count: codebook.count(rank).unwrap_or(0), peak: f64::INFINITY, stored: None })
             .collect();
         let mut room = MAX_BYTES;
         for rank in ranks {
@@ -103,7 +103,7 @@ impl Table {
         self.ranks.get(rank.wrapping_sub(1)).is_some_and(|rank| rank.stored.is_some())
     }
 
-    /// Checks the shape and the PMIs of the PRGs in use, and gives the largest part of a word.
+    /// Checks the shape and the PMIs of the PRGs in use, and gives a bound on the parts of a word.
     pub(crate) fn check(&self, ports: usize, rank: usize, pmis: &[u64], used: Range<usize>) -> Result<f64> {
         let Rank { count, peak, .. } = self.ranks[rank - 1];
         let (book_ports, rank) = (self.codebook.ports() as u64, rank as u64);

@@ -71,7 +71,6 @@ impl Store for Ci16 {
 /// Rounds to nearest even, with NaN as 0 and anything huge as a number that still clips.
 #[inline(always)]
 fn to_i32<V: Vector>(x: V) -> V {
-    // Below the range of i32, every conversion gives its minimum.
     x.and(x.is_number()).min(x.like_f32(65536.0)).f32_to_i32()
 }
 

@@ -30,7 +30,7 @@ pub(crate) fn kernels() -> Option<Kernels> {
 }
 
 /// The kernels of a CPU with neither extension.
-pub(crate) fn base_kernels() -> Option<Kernels> {
+fn base_kernels() -> Option<Kernels> {
     // SAFETY: the CPU has every feature that `enter` enables for `BASE`.
     cpu::get().then(|| unsafe { Kernels::of::<Base>() })
 }
@@ -197,4 +197,50 @@ vector! {
         let [lower, upper] = a.zip_unordered(b);
         Self(transmute::<__m512bh, __m512>(_mm512_cvtne2ps_pbh(upper.0, lower.0)))
     };
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use super::*;
+
+    /// The harness runs only the best variant that the CPU has, so the others are held to it here.
+    #[test]
+    fn the_extensions_change_no_bit() {
+        if !cpu::get() || extensions() != [true; 2] {
+            return std::eprintln!("skipped: this CPU lacks AVX-512 with VNNI and BF16");
+        }
+        struct Probe;
+        impl Kernel for Probe {
+            type Args = [[u32; 16]; 2];
+            type Output = [[u32; 16]; 3];
+
+            #[inline(always)]
+            unsafe fn run<V: Vector>([a, b]: Self::Args) -> Self::Output {
+                let mut all = [[0; 16]; 3];
+                // SAFETY: each array holds one vector.
+                unsafe {
+                    let (a, b) = (V::read(a.as_ptr().cast()), V::read(b.as_ptr().cast()));
+                    b.dot(a, b).write(all[0].as_mut_ptr().cast());
+                    a.pack_bf16(b).write(all[1].as_mut_ptr().cast());
+                    a.pack_bf16_unordered(b).write(all[2].as_mut_ptr().cast());
+                }
+                all
+            }
+        }
+        for seed in 1..200u32 {
+            // Normal numbers of both signs, every third of them a tie.
+            let lane = |i: u32| {
+                let bits = (seed * 32 + i).wrapping_mul(0x9e37_79b9) & 0xbfff_ffff | 0x2000_0000;
+                if i.is_multiple_of(3) { bits & 0xffff_0000 | 0x8000 } else { bits }
+            };
+            let args = [0, 16].map(|first| core::array::from_fn(|i| lane(first + i as u32)));
+            // SAFETY: the CPU was tested above.
+            unsafe {
+                assert_eq!(Base::enter::<Probe>(args), Avx512::<VNNI>::enter::<Probe>(args));
+                assert_eq!(Base::enter::<Probe>(args), Avx512::<BF16>::enter::<Probe>(args));
+            }
+        }
+    }
 }

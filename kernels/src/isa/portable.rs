@@ -70,7 +70,8 @@ impl Vector for Portable {
         neg_mul_add(a, b: Self, c: Self) -> Self => Self(a.0.mul_neg_add(b.0, c.0));
         is_number(a) -> Self => Self(a.0.is_nan()).xor(a.like(u32::MAX));
         i32_to_f32(a) -> Self => Self(a.to::<i32x4>().round_float());
-        f32_to_i32(a) -> Self => Self::of(a.0.fast_round_int());
+        // `wide` rounds ties away from zero on some targets; adding 1.5 x 2^23 rounds them to even on all.
+        f32_to_i32(a) -> Self => a.max(a.like_f32(-65536.0)).add(a.like_f32(12_582_912.0)).sub_i32(a.like_f32(12_582_912.0));
 
         and(a, b: Self) -> Self => Self(a.0 & b.0);
         or(a, b: Self) -> Self => Self(a.0 | b.0);

@@ -109,10 +109,11 @@ pub(super) fn emit<V: Vector>(
         weights: weights.as_ptr().cast(),
         ports: rows.ports,
     };
-    // -32768 fits, but its negative does not.
-    if rounded.sums_fit_i32() && rounded.high <= 32767.0 && rounded.low <= 32767.0 {
-        // SAFETY: `quantise` has handed over every column.
-        let written = unsafe { core::slice::from_raw_parts(weights.as_ptr().cast(), count) };
+    // SAFETY: `quantise` has handed over every column.
+    let written: &[Packed] = unsafe { core::slice::from_raw_parts(weights.as_ptr().cast(), count) };
+    // An imaginary part of -32768 fits, but its negative does not.
+    let negates = || written.iter().flat_map(|w| w.im).all(|lane| lane & 0xffff != 0x8000);
+    if rounded.fits() && (rounded.low <= 32767.0 || negates()) {
         let products =
             if pairs.is_empty() { own(weights) } else { share(program, rows, pairs, written, layers)? };
         return program.step(kernels.dot, Sums { products, rows: layers, shift, half, quiet });
@@ -396,7 +397,8 @@ impl Multiply for Raise {
     }
 }
 
-/// Rounded weights that no 16-bit form holds, which takes a gain that clips nearly every sample.
+/// Rounded weights that no 16-bit form holds, which is rare: a gain that clips nearly every sample, an
+/// imaginary part of exactly -32768, or `ci16` layers in one product with levels.
 #[derive(Clone, Copy)]
 struct Oversize {
     columns: *const [Column],

@@ -29,7 +29,7 @@ pub(crate) struct Memory {
     runs: [MaybeUninit<Run>; MAX_RUNS],
 }
 
-/// A bump allocator over memory on the stack, which is never cleared.
+/// A bump allocator over memory on the stack, which is never zeroed.
 pub(crate) struct Program<'a> {
     data: *mut u8,
     steps: *mut Step,

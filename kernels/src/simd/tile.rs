@@ -184,7 +184,7 @@ impl<const HALVES: bool> Place<HALVES> {
     }
 
     /// As `load`, for a loop over layers. The stride prefetcher follows instructions rather than rows, so it is
-    /// lost there, and what comes three vectors later is asked for here.
+    /// lost there, and what comes four vectors later is asked for here.
     #[inline(always)]
     pub unsafe fn load_ahead<V: Vector, I: Load>(&self, layer: u8) -> Split<V> {
         // SAFETY: the caller's conditions are those of `load`.

@@ -95,7 +95,7 @@ pub(crate) trait Vector: Copy {
     /// All ones where the lane is not NaN.
     fn is_number(self) -> Self;
     fn i32_to_f32(self) -> Self;
-    /// Rounds to nearest even, for values that fit.
+    /// Rounds values of at most 65536 to nearest even. Any below -65536 gives an integer of at most that.
     fn f32_to_i32(self) -> Self;
 
     fn and(self, b: Self) -> Self;
