@@ -1,0 +1,4 @@
+//! What plans, tables and grids refuse, and the structure that tables find. The arithmetic is `hwtests`' subject.
+
+mod factors;
+mod refusals;
