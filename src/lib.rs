@@ -1,4 +1,8 @@
 //! MIMO precoding on SIMD kernels, with LTE, 5G NR and patent codebooks.
+//!
+//! Start with [`Plan`], which computes `y = gain W x` on your own buffers, with [`Weights`] of your own or from the
+//! [`Table`] of a [`Codebook`]. [`Slot`] adds several users and reserved elements, and [`Engine`] pinned threads.
+//! [`csi`] goes from a channel to a PMI or to weights, and [`link`] simulates the closed loop.
 #![deny(unsafe_code)]
 
 #[doc(hidden)]
@@ -39,3 +43,7 @@ struct EmbeddingManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/selection.md")]
 struct SelectionManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
