@@ -57,3 +57,12 @@ def test_bad_input() -> None:
         precode.Codebook.from_words(np.zeros((10**12, 0, 1)))
     with pytest.raises(ValueError, match="finite"):
         precode.Codebook.from_words([[np.nan]])
+
+
+def test_words_unpickled_from_misaligned_buffers() -> None:
+    words = random(3, 4, 2).astype(complex)
+    buffers: list[pickle.PickleBuffer] = []
+    data = pickle.dumps(precode.Codebook.from_words(words), protocol=5, buffer_callback=buffers.append)
+    shifted = [memoryview(bytearray(1) + buffer.raw())[1:] for buffer in buffers]
+    assert shifted
+    assert_close(pickle.loads(data, buffers=shifted).words(2), words)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import is_npy, matrices, natural
+from ._convert import is_npy, matrices, natural, packed
 
 Index: TypeAlias = str | Mapping[str, SupportsIndex]
 Pmi: TypeAlias = SupportsIndex | Index
@@ -50,7 +50,9 @@ class Codebook:
         return str(self), self._words
 
     def __setstate__(self, state: tuple[str, list[NDArray[np.complex128]] | None]) -> None:
-        name, self._words = state
+        name, words = state
+        # Unpickled arrays may lie at any address, as they do in Dask's messages.
+        self._words = None if words is None else [packed(array, np.complex128) for array in words]
         self._native = _parse(name) if self._words is None else _native.Codebook.from_words(self._words, name)
 
     def __str__(self) -> str:
