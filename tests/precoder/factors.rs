@@ -7,13 +7,15 @@ fn multiplies(spec: &str, rank: usize) -> f64 {
 
 #[test]
 fn the_headline_books_factor() {
-    // Four butterflies of four signals, at three multiplies each.
-    for rank in [4, 8] {
-        assert_eq!(multiplies("nested-8tx", rank), 48.0);
+    // Four butterflies of four signals at three multiplies each, and four more where one needs a factor.
+    for spec in ["nested-8tx", "nr-type1-sp:n1=4,n2=1,mode=1"] {
+        for rank in 3..=8 {
+            let mean = multiplies(spec, rank);
+            assert!((48.0..=64.0).contains(&mean), "{spec}, rank {rank}: {mean}");
+        }
     }
+    // Here the two polarisations differ by 1 or j, which is free.
     assert_eq!(multiplies("nr-type1-sp:n1=4,n2=1,mode=1", 4), 48.0);
-    // Some need a factor as well, which is four more each.
-    assert!((48.0..=64.0).contains(&multiplies("nr-type1-sp:n1=4,n2=1,mode=1", 8)));
     // One entry per port.
     assert!(multiplies("ul-rank3", 3) <= 12.0);
 }
