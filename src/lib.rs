@@ -8,6 +8,7 @@
 #[doc(hidden)]
 pub mod array;
 pub mod bfp;
+mod check;
 pub mod codebook;
 pub mod csi;
 pub mod engine;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Index;
 use super::family::{Family, ReportFamily, Word};
 use super::space::Space;
-use super::spec::{joined, unknown};
+use crate::check::{joined, unknown};
 use crate::error::bail;
 use crate::{Complex64, Error, ErrorKind, MAX_LAYERS, Matrix, Result};
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::spec::quoted;
+use crate::check::quoted;
 use crate::error::{bail, ensure};
 use crate::{Error, Result};
 

@@ -1,10 +1,10 @@
 //! Feedback: how many bits a report takes, and packing it into them.
 
 use super::parts::ceil_log2;
-use super::spec::in_range;
 use super::wire::{ReportField, Wire};
 use super::{Bits, Codebook, Index, Restriction};
 use crate::Result;
+use crate::check::in_range;
 use crate::error::{bail, ensure};
 
 const CQI_BITS: u32 = 4;

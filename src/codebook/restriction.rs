@@ -2,8 +2,8 @@
 
 use super::coherence::Coherence;
 use super::family::Bitmaps;
-use super::spec::joined;
 use super::{Bits, Codebook, Index, Subset};
+use crate::check::joined;
 use crate::error::{bail, ensure};
 use crate::{Complex64, Result};
 

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use super::Channel;
-use crate::codebook::spec::{in_range, unknown};
+use crate::check::{in_range, name_of, named};
 use crate::error::ensure;
 use crate::svd::{Svd, peak};
 use crate::{Complex64, Error, MAX_LAYERS, Matrix, Plan, Prg, Result, Weights};
@@ -222,8 +222,8 @@ fn eigenvectors(samples: &Matrix, rank: usize) -> Result<(Matrix, bool)> {
 }
 
 impl Normalization {
-    const ALL: [Self; 4] = [Self::None, Self::Layer, Self::Total, Self::Antenna];
-    const NAMES: [&str; 4] = ["none", "layer", "total", "antenna"];
+    const NAMES: [(&str, Self); 4] =
+        [("none", Self::None), ("layer", Self::Layer), ("total", Self::Total), ("antenna", Self::Antenna)];
 
     /// Scales `factor x w`.
     fn apply(self, w: &Matrix, factor: f64) -> Matrix {
@@ -245,7 +245,7 @@ impl Normalization {
 
 impl fmt::Display for Normalization {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(Self::NAMES[*self as usize])
+        f.pad(&name_of(self, &Self::NAMES))
     }
 }
 
@@ -253,8 +253,7 @@ impl FromStr for Normalization {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let known = Self::ALL.into_iter().zip(Self::NAMES).find(|known| known.1 == name);
-        known.map(|known| known.0).ok_or_else(|| unknown("normalization", name, Self::NAMES))
+        named("normalization", name, &Self::NAMES)
     }
 }
 

@@ -5,7 +5,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::receiver::{bits, sinr_of};
-use crate::error::{bail, ensure};
+use crate::check::{name_of, named};
+use crate::error::ensure;
 use crate::{Error, Result};
 
 const TOP_CQI: usize = 15;
@@ -33,8 +34,12 @@ pub enum CqiTable {
 }
 
 impl CqiTable {
-    const ALL: [Self; 4] = [Self::Qam64, Self::Qam256, Self::LowRate, Self::Qam1024];
-    const NAMES: [&str; 4] = ["qam64", "qam256", "low-rate", "qam1024"];
+    const NAMES: [(&str, Self); 4] = [
+        ("qam64", Self::Qam64),
+        ("qam256", Self::Qam256),
+        ("low-rate", Self::LowRate),
+        ("qam1024", Self::Qam1024),
+    ];
 
     #[rustfmt::skip]
     const ENTRIES: [[(u8, u16); TOP_CQI]; 4] = [
@@ -65,7 +70,7 @@ fn efficiency((bits, code_rate): (u8, u16)) -> f64 {
 
 impl fmt::Display for CqiTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(Self::NAMES[*self as usize])
+        f.pad(&name_of(self, &Self::NAMES))
     }
 }
 
@@ -73,10 +78,7 @@ impl FromStr for CqiTable {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        match Self::NAMES.iter().position(|&known| known == name) {
-            Some(at) => Ok(Self::ALL[at]),
-            None => bail!(Invalid, "unknown CQI table {name:?}; expected one of {}", Self::NAMES.join(", ")),
-        }
+        named("CQI table", name, &Self::NAMES)
     }
 }
 

@@ -12,7 +12,7 @@ use std::f64::consts::LOG2_E;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::bail;
+use crate::check::{name_of, named};
 use crate::{Complex64, Error, Result};
 
 /// What a search maximises, in bits per resource element.
@@ -26,12 +26,13 @@ pub enum Metric {
     Capacity,
 }
 
+impl Metric {
+    const NAMES: [(&str, Self); 2] = [("mmse", Self::Mmse), ("capacity", Self::Capacity)];
+}
+
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Mmse => "mmse",
-            Self::Capacity => "capacity",
-        })
+        f.pad(&name_of(self, &Self::NAMES))
     }
 }
 
@@ -39,11 +40,7 @@ impl FromStr for Metric {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "mmse" => Ok(Self::Mmse),
-            "capacity" => Ok(Self::Capacity),
-            _ => bail!(Invalid, "unknown metric {name:?}; expected one of mmse, capacity"),
-        }
+        named("metric", name, &Self::NAMES)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use crate::codebook::spec::in_range;
+use crate::check::in_range;
 use crate::error::ensure;
 use crate::svd::Svd;
 use crate::{Complex64, MAX_PORTS, Matrix, Result};

@@ -11,7 +11,7 @@
 use std::f64::consts::PI;
 
 use super::modulation::Modulation;
-use crate::codebook::spec::in_range;
+use crate::check::in_range;
 use crate::error::ensure;
 use crate::{Format, Matrix, Result};
 

@@ -7,7 +7,7 @@ use std::{thread, time::Duration};
 
 use super::tally::{Cell, MAX_TRIALS};
 use super::{Simulation, Tally};
-use crate::codebook::spec::in_range;
+use crate::check::in_range;
 use crate::error::ensure;
 use crate::{Error, ErrorKind, Result};
 

@@ -5,7 +5,7 @@ use super::modulation::Modulation;
 use super::scheme::Chooser;
 use super::tally::fingerprint;
 use super::{ChannelModel, Scheme};
-use crate::codebook::spec::in_range;
+use crate::check::in_range;
 use crate::csi::{Metric, SelectorBuilder};
 use crate::error::{bail, ensure};
 use crate::{Backend, Format, MAX_LAYERS, PRB, Plan, PlanBuilder, Prg, Result};

@@ -1,8 +1,8 @@
 //! The 4x4 unitary blocks that parents are made of.
 
+use crate::check::in_range;
 use crate::codebook::parts::householder::reflection_entry;
 use crate::codebook::parts::unitary::{self, normalized, tidy, unitarity_error};
-use crate::codebook::spec::in_range;
 use crate::error::{bail, ensure};
 use crate::{Complex64, Matrix, Result};
 

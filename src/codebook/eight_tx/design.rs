@@ -2,9 +2,9 @@
 
 use super::blocks::{complete_diagonal, complete_householder, dual_polarized};
 use super::{Grouping, Parent, Variant};
+use crate::check::in_range;
 use crate::codebook::parts::phase::{j_pow, root};
 use crate::codebook::parts::unitary::{Subspace, dft};
-use crate::codebook::spec::in_range;
 use crate::error::bail;
 use crate::{Complex64, Matrix, Result};
 

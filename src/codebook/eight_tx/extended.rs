@@ -2,13 +2,14 @@
 
 use super::nested::TABLE;
 use super::{Design, Fill, Grouping, Parent, Side, Tune, Variant};
+use crate::check::{in_range, list_in_range};
 use crate::codebook::Codebook;
 use crate::codebook::family::{Family, Word};
 use crate::codebook::parts::householder::psk_reflection;
 use crate::codebook::parts::phase::root;
 use crate::codebook::parts::unitary::dft;
 use crate::codebook::space::{Space, Tuple};
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, in_range, key, list_in_range};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::{Matrix, Result};
 
 /// The kind of 4x4 block.

@@ -3,8 +3,8 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::blocks::{check_phases, check_unitary};
+use crate::check::{in_range, permutation};
 use crate::codebook::parts::unitary::{dft, normalized, tidy};
-use crate::codebook::spec::{in_range, permutation};
 use crate::error::{bail, ensure};
 use crate::{Complex64, Matrix, Result};
 

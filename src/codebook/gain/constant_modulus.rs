@@ -3,9 +3,9 @@
 use super::figures::{Outer, Rank1Table, Rank2Table};
 use super::{LowRanks, MAX_LIST};
 use crate::Result;
+use crate::check::{in_range, list_in_range};
 use crate::codebook::family::Word;
 use crate::codebook::parts::phase::Turn;
-use crate::codebook::spec::{in_range, list_in_range};
 use crate::error::ensure;
 
 /// Beam `i` of inner word `(k, q)` is `[1; cis((k step + i) / n + q / (Q n))]` in both polarisations.

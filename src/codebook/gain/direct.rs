@@ -2,9 +2,9 @@
 
 use super::LowRanks;
 use crate::Result;
+use crate::check::in_range;
 use crate::codebook::family::Word;
 use crate::codebook::parts::phase::Turn;
-use crate::codebook::spec::in_range;
 use crate::error::ensure;
 
 /// The first rows of the gain table suit a linear array, and only they serve at rank 2.

@@ -1,8 +1,8 @@
 //! The co-phase tables of the constant-modulus forms.
 
 use crate::Result;
+use crate::check::{in_range, list_in_range};
 use crate::codebook::parts::phase::Turn;
-use crate::codebook::spec::{in_range, list_in_range};
 use crate::error::ensure;
 
 /// The most outer words in a caller's table.

@@ -4,10 +4,10 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::shaped::shaped_beam;
 use super::{LowRanks, MAX_LIST, cophase};
+use crate::check::{distinct, in_range, list_in_range};
 use crate::codebook::family::Word;
 use crate::codebook::parts::householder::reflection_entry;
 use crate::codebook::parts::phase::{cis, j_pow, root};
-use crate::codebook::spec::{distinct, in_range, list_in_range};
 use crate::error::ensure;
 use crate::{Complex64, Result};
 

@@ -2,8 +2,9 @@
 
 use super::{ConstantModulus, Direct, Extension, Form, Gain4Tx, Generic, Rank1Table, Rank2Table, Shaped};
 use crate::Result;
+use crate::check::{name_of, named};
 use crate::codebook::Codebook;
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, Value, key, name_of, named};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, Value, key};
 
 const RANK_1_TABLES: [(&str, Rank1Table); 2] = [("qpsk", Rank1Table::Qpsk), ("6b", Rank1Table::Figure6b)];
 

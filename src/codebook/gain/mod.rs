@@ -23,8 +23,9 @@ use super::Codebook;
 use super::family::{Family, Word};
 use super::parts::householder::write_lte_word;
 use super::space::{Space, Tuple};
-use super::spec::{Parameters, list_in_range};
+use super::spec::Parameters;
 use crate::Result;
+use crate::check::list_in_range;
 use crate::error::ensure;
 
 /// The most items in a list of granularities, gains or phases.

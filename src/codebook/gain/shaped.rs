@@ -3,9 +3,9 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::{LowRanks, MAX_LIST, cophase};
+use crate::check::{in_range, list_in_range};
 use crate::codebook::family::Word;
 use crate::codebook::parts::phase::{Turn, j_pow};
-use crate::codebook::spec::{in_range, list_in_range};
 use crate::error::ensure;
 use crate::{Complex64, Result};
 

@@ -1,10 +1,10 @@
 //! Large-delay cyclic delay diversity (TS 36.211 6.3.4.2.2), the precoding of transmission mode 3.
 
 use super::{Downlink, check_rows};
+use crate::check::{in_range, one_of};
 use crate::codebook::Bits;
 use crate::codebook::parts::phase::root;
 use crate::codebook::parts::unitary::tidy;
-use crate::codebook::spec::{in_range, one_of};
 use crate::error::ensure;
 use crate::{Complex32, Complex64, Matrix, Result};
 

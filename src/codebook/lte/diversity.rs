@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::check_rows;
-use crate::codebook::spec::one_of;
+use crate::check::one_of;
 use crate::error::ensure;
 use crate::{Complex32, Result};
 

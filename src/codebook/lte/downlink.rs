@@ -2,12 +2,13 @@
 
 use super::dual::EightPorts;
 use crate::Result;
+use crate::check::one_of;
 use crate::codebook::custom::WordList;
 use crate::codebook::family::{Bitmaps, Family, Word};
 use crate::codebook::parts::householder::write_lte_word;
 use crate::codebook::parts::printed::matrices;
 use crate::codebook::space::{Space, Tuple};
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key, one_of};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::{Bits, Codebook};
 
 /// `lte-dl`: the downlink codebooks of Release 8 (2 and 4 ports) and Release 10 (8 ports).

@@ -1,10 +1,11 @@
 //! `lte-ul`: the uplink codebooks (TS 36.211 tables 5.3.3A.2-1 to 5.3.3A.2-5).
 
 use crate::Result;
+use crate::check::one_of;
 use crate::codebook::Codebook;
 use crate::codebook::custom::WordList;
 use crate::codebook::parts::printed::matrices;
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key, one_of};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 
 const TWO_PORTS: &str = "11 1n 1j 1k 10 01 10/01";
 

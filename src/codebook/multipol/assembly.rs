@@ -1,5 +1,6 @@
 //! From one block per polarisation to a word (eq. 8 to 21).
 
+use crate::check::{in_range, list_in_range, permutation, unknown};
 use crate::codebook::Codebook;
 use crate::codebook::custom::{CUSTOM, check_shape};
 use crate::codebook::family::{Family, Word};
@@ -7,7 +8,7 @@ use crate::codebook::parts::combinations::{binomial, lexicographic_subset};
 use crate::codebook::parts::phase::cis;
 use crate::codebook::parts::unitary::normalized;
 use crate::codebook::space::{Space, Tuple};
-use crate::codebook::spec::{Keys, Value, in_range, list_in_range, permutation, unknown};
+use crate::codebook::spec::{Keys, Value};
 use crate::error::{bail, ensure};
 use crate::{Complex64, MAX_PORTS, Matrix, Result};
 

@@ -1,10 +1,11 @@
 //! `multipol`: DFT and rotated DFT blocks (eq. 1 to 5) for groups of any size.
 
 use super::assembly::{Assembly, phases};
+use crate::check::{in_range, list_in_range};
 use crate::codebook::Codebook;
 use crate::codebook::parts::phase::cis;
 use crate::codebook::parts::unitary::{dft, tidy};
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, in_range, key, list_in_range};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::error::ensure;
 use crate::{Matrix, Result};
 

@@ -1,9 +1,9 @@
 //! What both Type II codebooks share: `L` orthogonal beams, their combination and their restriction.
 
 use super::panel::{Beam, Panel};
+use crate::check::in_range;
 use crate::codebook::parts::ceil_log2;
 use crate::codebook::parts::combinations::{binomial, nr_subset};
-use crate::codebook::spec::in_range;
 use crate::codebook::wire::Wire;
 use crate::codebook::{Bits, Index};
 use crate::error::ensure;

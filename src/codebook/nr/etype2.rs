@@ -2,11 +2,12 @@
 
 use super::beam_set::{BEAM_NAMES, BeamSet, read, read_or};
 use super::panel::{Beam, N1_KEY, N2_KEY, Panel};
+use crate::check::{in_range, one_of};
 use crate::codebook::family::ReportFamily;
 use crate::codebook::parts::ceil_log2;
 use crate::codebook::parts::combinations::{binomial, nr_subset};
 use crate::codebook::parts::phase::Turn;
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, in_range, key, one_of};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::wire::Wire;
 use crate::codebook::{Bits, Codebook, Index};
 use crate::error::{bail, ensure};

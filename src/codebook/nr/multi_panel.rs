@@ -4,9 +4,10 @@ use super::Mode;
 use super::panel::{Beam, Panel, columns};
 use super::single_panel::cophases;
 use crate::Result;
+use crate::check::joined;
 use crate::codebook::family::{Bitmaps, Family, Lines, Word};
 use crate::codebook::space::{Space, Tuple};
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, joined, key};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::{Bits, Codebook};
 use crate::error::ensure;
 

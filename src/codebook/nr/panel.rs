@@ -1,8 +1,9 @@
 //! The oversampled DFT beams of a panel (TS 38.214 5.2.2.2.1).
 
+use crate::check::joined;
 use crate::codebook::Bits;
 use crate::codebook::parts::phase::Roots;
-use crate::codebook::spec::{KeyInfo, joined, key};
+use crate::codebook::spec::{KeyInfo, key};
 use crate::error::ensure;
 use crate::{Complex64, Result};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::codebook::spec::{in_range, one_of};
+use crate::check::{in_range, one_of};
 
 /// The PRBs, counted from the start of the bandwidth part, that each matrix of a report covers.
 ///

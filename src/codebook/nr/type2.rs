@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 
 use super::beam_set::{BEAM_NAMES, BeamSet, read, read_or};
 use super::panel::{N1_KEY, N2_KEY, Panel};
+use crate::check::one_of;
 use crate::codebook::family::ReportFamily;
 use crate::codebook::parts::ceil_log2;
 use crate::codebook::parts::phase::root;
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key, one_of};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::codebook::wire::Wire;
 use crate::codebook::{Bits, Codebook, Index};
 use crate::error::ensure;

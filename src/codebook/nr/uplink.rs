@@ -1,12 +1,13 @@
 //! `nr-ul`: the uplink codebooks for 2 and 4 ports (TS 38.211 tables 6.3.1.5-1 to 6.3.1.5-7).
 
 use super::Coherence;
+use crate::check::one_of;
 use crate::codebook::Codebook;
 use crate::codebook::custom::WordList;
 use crate::codebook::family::{Family, Word};
 use crate::codebook::parts::printed::matrices;
 use crate::codebook::space::{Space, Tuple};
-use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key, one_of};
+use crate::codebook::spec::{FamilyInfo, Keys, Parameters, key};
 use crate::{Matrix, Result};
 
 /// The words that one level of coherence adds, and the square of their divisor.

@@ -1,7 +1,8 @@
 //! Moves values between the `key=value` list of a spec string and typed fields.
 
-use super::{KeyInfo, Value, joined, name_of, named, quoted, unknown};
+use super::Value;
 use crate::Result;
+use crate::check::{joined, name_of, named, quoted, unknown};
 use crate::error::{bail, ensure};
 
 /// A visitor that sets fields from a spec string, or notes them down to print one.
@@ -17,7 +18,7 @@ impl<'a> Keys<'a> {
         Self { unread: Vec::new(), visited: Vec::new() }
     }
 
-    pub(crate) fn reading(list: &'a str, known: &[KeyInfo]) -> Result<Self> {
+    pub(crate) fn reading(list: &'a str, known: &[&str]) -> Result<Self> {
         let mut keys = Self::printing();
         for item in list.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let Some((name, value)) = item.split_once('=') else {
@@ -28,8 +29,8 @@ impl<'a> Keys<'a> {
                 );
             };
             let name = name.trim();
-            if !known.iter().any(|key| key.name == name) {
-                return Err(unknown("key", name, known.iter().map(|key| key.name)));
+            if !known.contains(&name) {
+                return Err(unknown("key", name, known));
             }
             ensure!(keys.unread.iter().all(|given| given.0 != name), Invalid, "key {name} is given twice");
             keys.unread.push((name, value.trim()));

@@ -1,16 +1,15 @@
 //! Spec strings, `name` or `name:key=value,...`: a thin layer over the typed parameters of each family.
 
 mod keys;
-mod message;
 mod value;
 
 use std::str::FromStr;
 
 pub(crate) use keys::Keys;
-pub(crate) use message::{distinct, in_range, joined, list_in_range, one_of, permutation, quoted, unknown};
-pub(super) use value::{Value, name_of, named};
+pub(super) use value::Value;
 
 use super::{Codebook, FAMILIES};
+use crate::check::unknown;
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -44,7 +43,7 @@ pub struct KeyInfo {
     pub values: &'static str,
 }
 
-pub(crate) const fn key(name: &'static str, default: &'static str, values: &'static str) -> KeyInfo {
+pub(super) const fn key(name: &'static str, default: &'static str, values: &'static str) -> KeyInfo {
     KeyInfo { name, default, values }
 }
 
@@ -80,7 +79,8 @@ pub(super) const fn entry<P: Parameters>() -> Entry {
     Entry {
         info: P::INFO,
         parse: |list| {
-            let (mut parameters, mut keys) = (P::default(), Keys::reading(list, P::INFO.keys)?);
+            let names: Vec<_> = P::INFO.keys.iter().map(|key| key.name).collect();
+            let (mut parameters, mut keys) = (P::default(), Keys::reading(list, &names)?);
             parameters.visit(&mut keys)?;
             keys.check_all_read()?;
             parameters.codebook()

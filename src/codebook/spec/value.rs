@@ -1,9 +1,7 @@
 //! The syntax of values: numbers, `2over3`, tuples joined by `.` and lists joined by `+`.
 
-use std::mem::discriminant;
-
-use super::{joined, quoted, unknown};
 use crate::Result;
+use crate::check::{joined, quoted};
 use crate::error::bail;
 
 /// Something that can stand after the `=` of a key.
@@ -108,18 +106,4 @@ impl<T: Value> Value for Option<T> {
     fn print(&self) -> String {
         self.as_ref().map(T::print).unwrap_or_default()
     }
-}
-
-/// The option with this name.
-pub fn named<T: Clone>(what: &str, text: &str, options: &[(&str, T)]) -> Result<T> {
-    let option = options.iter().find(|option| option.0 == text);
-    option
-        .map(|option| option.1.clone())
-        .ok_or_else(|| unknown(what, text, options.iter().map(|option| option.0)))
-}
-
-/// The name of the first option that is the same variant of an enum.
-pub fn name_of<T>(value: &T, options: &[(&str, T)]) -> String {
-    let option = options.iter().find(|option| discriminant(&option.1) == discriminant(value));
-    option.map(|option| option.0.into()).unwrap_or_default()
 }

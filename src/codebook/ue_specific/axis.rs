@@ -1,8 +1,8 @@
 //! One axis of the array: the pool, the user's columns and their rotations (eq. 2 to 17 and 28).
 
+use crate::check::{distinct, in_range, list_in_range};
 use crate::codebook::parts::householder::lte_phase;
 use crate::codebook::parts::phase::Turn;
-use crate::codebook::spec::{distinct, in_range, list_in_range};
 use crate::error::ensure;
 use crate::{Complex64, Matrix, Result};
 

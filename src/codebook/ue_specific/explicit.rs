@@ -2,10 +2,10 @@
 
 use super::Layout;
 use super::forms::Closed;
+use crate::check::in_range;
 use crate::codebook::Codebook;
 use crate::codebook::custom::{CUSTOM, check_shape};
 use crate::codebook::parts::unitary::normalized;
-use crate::codebook::spec::in_range;
 use crate::error::{bail, ensure};
 use crate::{Complex64, MAX_PORTS, Matrix, Result};
 

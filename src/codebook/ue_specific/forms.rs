@@ -2,12 +2,12 @@
 
 use super::axis::{Axis, HORIZONTAL, Rotations, VERTICAL};
 use super::layout::{Choice, Structure};
+use crate::check::{distinct, list_in_range};
 use crate::codebook::family::Word;
 use crate::codebook::parts::BEAM_PAIRS;
 use crate::codebook::parts::combinations::{binomial, lexicographic_subset};
 use crate::codebook::parts::phase::{Turn, j_pow, root};
 use crate::codebook::parts::unitary::normalized;
-use crate::codebook::spec::{distinct, list_in_range};
 use crate::error::{bail, ensure};
 use crate::{Complex64, Result};
 

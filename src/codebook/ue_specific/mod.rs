@@ -16,7 +16,8 @@ pub use layout::Layout;
 
 use super::Codebook;
 use super::custom::CUSTOM;
-use super::spec::{Parameters, one_of};
+use super::spec::Parameters;
+use crate::check::one_of;
 use crate::error::ensure;
 use crate::{Complex64, Result};
 

@@ -1,9 +1,9 @@
 //! The patent's distance, and the exact max-min choice from its two pools.
 
 use super::words::{Pool, SHAPES};
+use crate::check::in_range;
 use crate::codebook::analysis::check_comparable;
 use crate::codebook::parts::unitary::normalized;
-use crate::codebook::spec::in_range;
 use crate::error::bail;
 use crate::{Matrix, Result};
 

@@ -14,7 +14,8 @@ pub use exponential::Exponential;
 pub use planar::Planar;
 
 use super::random::Random;
-use crate::codebook::spec::{Keys, in_range, unknown};
+use crate::check::{in_range, unknown};
+use crate::codebook::spec::Keys;
 use crate::{Error, MAX_PORTS, Matrix, Result};
 
 /// The most subcarriers of one trial.
@@ -113,9 +114,8 @@ type Parse = fn(&str) -> Result<ChannelModel>;
 
 fn entry<M: Named>() -> (&'static str, Parse) {
     (M::NAME, |list| {
-        let known: Vec<_> = M::KEYS.iter().map(|name| crate::codebook::spec::key(name, "", "")).collect();
         let mut model = M::default();
-        model.read(&mut Keys::reading(list, &known)?)?;
+        model.read(&mut Keys::reading(list, M::KEYS)?)?;
         Ok(ChannelModel::new(model))
     })
 }

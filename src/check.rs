@@ -1,7 +1,8 @@
-//! The checks and error messages that all families share.
+//! Checks of arguments, so that one kind of mistake gets one kind of message everywhere.
 
 use std::collections::BTreeSet;
 use std::fmt::{Debug, Display};
+use std::mem::discriminant;
 use std::ops::RangeInclusive;
 
 use crate::error::ensure;
@@ -14,6 +15,7 @@ pub fn quoted(text: &str) -> String {
     format!("'{shown}{}'", if text.chars().count() > MOST { "..." } else { "" })
 }
 
+/// The items with a separator between them.
 pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
@@ -37,6 +39,21 @@ pub fn unknown(what: &str, given: &str, known: impl IntoIterator<Item = impl AsR
     Error::new(ErrorKind::Invalid, format!("unknown {what} {}{hint}; allowed: {allowed}", quoted(given)))
 }
 
+/// The option with this name.
+pub fn named<T: Clone>(what: &str, text: &str, options: &[(&str, T)]) -> Result<T> {
+    let option = options.iter().find(|option| option.0 == text);
+    option
+        .map(|option| option.1.clone())
+        .ok_or_else(|| unknown(what, text, options.iter().map(|option| option.0)))
+}
+
+/// The name of the first option that is the same variant of an enum.
+pub fn name_of<T>(value: &T, options: &[(&str, T)]) -> String {
+    let option = options.iter().find(|option| discriminant(&option.1) == discriminant(value));
+    option.map(|option| option.0.into()).unwrap_or_default()
+}
+
+/// Checks that a value is within a range, which NaN never is.
 pub fn in_range<T: PartialOrd + Display>(
     name: impl Display,
     value: T,
@@ -77,6 +94,7 @@ pub fn list_in_range<T: PartialOrd + Display + Copy>(
     list.iter().try_for_each(|&item| in_range(format_args!("each item of {name}"), item, range.clone()))
 }
 
+/// Checks that a list has each number below `len` once.
 pub fn permutation(name: &str, list: &[usize], len: usize) -> Result<()> {
     ensure!(
         list.len() == len,
