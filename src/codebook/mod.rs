@@ -44,24 +44,24 @@ pub use spec::{FamilyInfo, KeyInfo, families};
 pub use subset::Subset;
 pub use wire::ReportField;
 
-use spec::{Entry, entry};
+use spec::{Entry, Registered};
 
 /// Every family that a spec string can name.
-const FAMILIES: &[Entry] = &[
-    entry::<eight_tx::Nested>(),
-    entry::<eight_tx::Extended>(),
-    entry::<multipol::Multipol>(),
-    entry::<multipol::Multipol4Tx>(),
-    entry::<ul_rank3::UlRank3>(),
-    entry::<gain::Gain4Tx>(),
-    entry::<ue_specific::UeSpecific>(),
-    entry::<lte::Downlink>(),
-    entry::<lte::Downlink4TxR12>(),
-    entry::<lte::Uplink>(),
-    entry::<nr::Type1SinglePanel>(),
-    entry::<nr::Type1MultiPanel>(),
-    entry::<nr::Type2>(),
-    entry::<nr::EnhancedType2>(),
-    entry::<nr::Uplink>(),
-    entry::<nr::Uplink8Tx>(),
+const FAMILIES: &[&dyn Registered] = &[
+    &Entry(eight_tx::Nested::build),
+    &Entry(eight_tx::Extended::build),
+    &Entry(multipol::Multipol::build),
+    &Entry(multipol::Multipol4Tx::build),
+    &Entry(ul_rank3::UlRank3::build),
+    &Entry(gain::Gain4Tx::build),
+    &Entry(ue_specific::UeSpecific::build),
+    &Entry(lte::Downlink::build),
+    &Entry(lte::Downlink4TxR12::build),
+    &Entry(lte::Uplink::build),
+    &Entry(nr::Type1SinglePanel::build),
+    &Entry(nr::Type1MultiPanel::build),
+    &Entry(nr::Type2::build),
+    &Entry(nr::EnhancedType2::build),
+    &Entry(nr::Uplink::build),
+    &Entry(nr::Uplink8Tx::build),
 ];

@@ -232,8 +232,4 @@ impl Parameters for Extended {
             }
         }
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -66,8 +66,4 @@ impl Parameters for Nested {
     fn visit(&mut self, keys: &mut Keys) -> Result<()> {
         keys.choice("grouping", &mut self.grouping, &Grouping::NAMES)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -3,7 +3,6 @@
 use super::{ConstantModulus, Direct, Extension, Form, Gain4Tx, Generic, Rank1Table, Rank2Table, Shaped};
 use crate::Result;
 use crate::check::{name_of, named};
-use crate::codebook::Codebook;
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, Value, key};
 
 const RANK_1_TABLES: [(&str, Rank1Table); 2] = [("qpsk", Rank1Table::Qpsk), ("6b", Rank1Table::Figure6b)];
@@ -155,9 +154,5 @@ impl Parameters for Gain4Tx {
         self.legacy = Some(legacy);
         keys.value("keep3", &mut self.keep3)?;
         keys.value("keep4", &mut self.keep4)
-    }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
     }
 }

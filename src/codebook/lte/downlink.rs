@@ -121,8 +121,4 @@ impl Parameters for Downlink {
     fn visit(&mut self, keys: &mut Keys) -> Result<()> {
         keys.value("ports", &mut self.ports)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -161,8 +161,4 @@ impl Parameters for Downlink4TxR12 {
     fn visit(&mut self, _keys: &mut Keys) -> Result<()> {
         Ok(())
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -55,8 +55,4 @@ impl Parameters for Uplink {
     fn visit(&mut self, keys: &mut Keys) -> Result<()> {
         keys.value("ports", &mut self.ports)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

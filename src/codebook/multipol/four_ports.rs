@@ -64,8 +64,4 @@ impl Parameters for Multipol4Tx {
         keys.value("slant", &mut self.slant)?;
         keys.choice("subsets", &mut self.subsets, &Subsets::NAMES)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

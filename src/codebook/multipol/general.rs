@@ -119,8 +119,4 @@ impl Parameters for Multipol {
         }
         self.assembly.visit(keys)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

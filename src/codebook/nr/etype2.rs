@@ -326,8 +326,4 @@ impl Parameters for EnhancedType2 {
         keys.value("n3", &mut self.n3)?;
         keys.value("r", &mut self.r)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

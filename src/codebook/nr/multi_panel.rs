@@ -138,8 +138,4 @@ impl Parameters for Type1MultiPanel {
         keys.value("n2", &mut self.n2)?;
         keys.choice("mode", &mut self.mode, &Mode::NAMES)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -179,8 +179,4 @@ impl Parameters for Type1SinglePanel {
         keys.value("n2", &mut self.n2)?;
         keys.choice("mode", &mut self.mode, &Mode::NAMES)
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

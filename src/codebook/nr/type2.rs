@@ -233,8 +233,4 @@ impl Parameters for Type2 {
         keys.value("psk", &mut self.psk)?;
         keys.flag("sbamp", &mut self.sbamp, ["off", "on"])
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

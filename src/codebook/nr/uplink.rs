@@ -130,8 +130,4 @@ impl Parameters for Uplink {
         keys.value("ports", &mut self.ports)?;
         keys.flag("transform", &mut self.transform, ["off", "on"])
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

@@ -161,8 +161,4 @@ impl Parameters for Uplink8Tx {
         }
         Ok(())
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }

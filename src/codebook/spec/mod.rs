@@ -49,7 +49,7 @@ pub(super) const fn key(name: &'static str, default: &'static str, values: &'sta
 
 /// Every family that a spec string can name.
 pub fn families() -> impl Iterator<Item = &'static FamilyInfo> {
-    FAMILIES.iter().map(|entry| &entry.info)
+    FAMILIES.iter().map(|entry| entry.info())
 }
 
 /// The typed parameters of a family.
@@ -59,8 +59,6 @@ pub(super) trait Parameters: Clone + Default {
     /// Presents each key that applies, with its field. This one description both reads and prints a spec.
     fn visit(&mut self, keys: &mut Keys) -> Result<()>;
 
-    fn codebook(&self) -> Result<Codebook>;
-
     /// The spec string that gives these parameters.
     fn spec(&self) -> Result<String> {
         let mut keys = Keys::printing();
@@ -69,22 +67,28 @@ pub(super) trait Parameters: Clone + Default {
     }
 }
 
-/// A family's line in the registry.
-pub(super) struct Entry {
-    info: FamilyInfo,
-    parse: fn(&str) -> Result<Codebook>,
+/// A family's line in the registry: the `build` method of its parameters.
+pub(super) struct Entry<P>(pub fn(&P) -> Result<Codebook>);
+
+/// An [`Entry`] with the type of its parameters hidden.
+pub(super) trait Registered {
+    fn info(&self) -> &'static FamilyInfo;
+
+    /// The codebook with this `key=value,...` list.
+    fn parse(&self, list: &str) -> Result<Codebook>;
 }
 
-pub(super) const fn entry<P: Parameters>() -> Entry {
-    Entry {
-        info: P::INFO,
-        parse: |list| {
-            let names: Vec<_> = P::INFO.keys.iter().map(|key| key.name).collect();
-            let (mut parameters, mut keys) = (P::default(), Keys::reading(list, &names)?);
-            parameters.visit(&mut keys)?;
-            keys.check_all_read()?;
-            parameters.codebook()
-        },
+impl<P: Parameters> Registered for Entry<P> {
+    fn info(&self) -> &'static FamilyInfo {
+        &P::INFO
+    }
+
+    fn parse(&self, list: &str) -> Result<Codebook> {
+        let names: Vec<_> = P::INFO.keys.iter().map(|key| key.name).collect();
+        let (mut parameters, mut keys) = (P::default(), Keys::reading(list, &names)?);
+        parameters.visit(&mut keys)?;
+        keys.check_all_read()?;
+        self.0(&parameters)
     }
 }
 
@@ -97,10 +101,10 @@ impl FromStr for Codebook {
         ensure!(len <= MAX_SPEC_BYTES, Limit, "a spec string has at most {MAX_SPEC_BYTES} bytes, not {len}");
         let (name, list) = spec.split_once(':').unwrap_or((spec, ""));
         let name = name.trim();
-        let Some(entry) = FAMILIES.iter().find(|entry| entry.info.name == name) else {
+        let Some(entry) = FAMILIES.iter().find(|entry| entry.info().name == name) else {
             return Err(unknown("codebook", name, families().map(|family| family.name)));
         };
-        let codebook = (entry.parse)(list).map_err(|error| error.context(name))?;
+        let codebook = entry.parse(list).map_err(|error| error.context(name))?;
         Ok(codebook.named(&spec.split_whitespace().collect::<String>()))
     }
 }

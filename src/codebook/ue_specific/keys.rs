@@ -2,8 +2,8 @@
 
 use super::axis::{AxisKeys, HORIZONTAL, VERTICAL};
 use super::{Axis, Form, Layout, Pool, UeSpecific};
+use crate::codebook::Bits;
 use crate::codebook::spec::{FamilyInfo, Keys, Parameters, Value, key};
-use crate::codebook::{Bits, Codebook};
 use crate::error::ensure;
 use crate::{Complex64, Result};
 
@@ -106,9 +106,5 @@ impl Parameters for UeSpecific {
             Form::Single { any_columns, .. } => keys.flag("sel", any_columns, ["first", "any"]),
             Form::Closed { k } => keys.value("k", k),
         }
-    }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
     }
 }

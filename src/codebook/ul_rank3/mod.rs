@@ -113,8 +113,4 @@ impl Parameters for UlRank3 {
         }
         Ok(())
     }
-
-    fn codebook(&self) -> Result<Codebook> {
-        self.build()
-    }
 }
