@@ -25,6 +25,7 @@ mod precoder;
 pub mod slot;
 mod svd;
 mod table;
+mod vector;
 
 pub use codebook::Codebook;
 pub use engine::Engine;

@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use crate::error::ensure;
+use crate::vector::{normalized, power};
 use crate::{Complex64, Result};
 
 /// A small, owned, row-major complex matrix.
@@ -154,7 +155,12 @@ impl Matrix {
 
     /// The square of the Frobenius norm.
     pub(crate) fn norm_sqr(&self) -> f64 {
-        self.entries.iter().map(Complex64::norm_sqr).sum()
+        power(&self.entries)
+    }
+
+    /// The matrix scaled to a Frobenius norm of 1, unless it is zero or not finite.
+    pub(crate) fn normalized(&self) -> Option<Self> {
+        Some(Self { entries: normalized(self.entries.iter().copied())?, ..*self })
     }
 
     pub(crate) fn is_finite(&self) -> bool {

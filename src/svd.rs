@@ -4,6 +4,7 @@
 //! `nalgebra` 0.33 can be wrong in the first digit.
 
 use crate::error::{bail, ensure};
+use crate::vector::{inner, peak, power};
 use crate::{Complex64, Matrix, Result};
 
 /// Convergence is quadratic and takes about ten sweeps; the cap only rules out a hang.
@@ -41,7 +42,9 @@ impl Svd {
         for upper in columns.iter().map(|column| &column[..rows]) {
             let present = power(upper) > floor;
             values.push(if present { power(upper).sqrt() * scale } else { 0.0 });
-            left.push(normalized(if present { upper.into() } else { outside(&left, rows) }));
+            let direction: Column = if present { upper.into() } else { outside(&left, rows) };
+            let norm = power(&direction).sqrt();
+            left.push(direction.into_iter().map(|z| z / norm).collect());
         }
         let right = Matrix::from_fn(cols, cols, |r, c| columns[c][rows + r]);
         Ok(Self { left: Matrix::from_fn(rows, cols, |r, c| left[c][r]), values, right })
@@ -52,11 +55,6 @@ impl Svd {
         let gains: Vec<_> = self.values.iter().map(|&value| gain(value).into()).collect();
         self.right.scale_columns(&gains).product(&self.left.adjoint())
     }
-}
-
-/// The largest real or imaginary part.
-pub(crate) fn peak(values: &[Complex64]) -> f64 {
-    values.iter().fold(0.0, |peak, z| z.re.abs().max(z.im.abs()).max(peak))
 }
 
 /// Makes the first `rows` entries of each pair of columns orthogonal in turn, and says whether any pair needed it.
@@ -101,19 +99,6 @@ fn outside(basis: &[Column], len: usize) -> Column {
 
 fn unit(len: usize, axis: usize) -> impl Iterator<Item = Complex64> {
     (0..len).map(move |i| f64::from(i == axis).into())
-}
-
-fn normalized(column: Column) -> Column {
-    let norm = power(&column).sqrt();
-    column.into_iter().map(|z| z / norm).collect()
-}
-
-fn power(x: &[Complex64]) -> f64 {
-    x.iter().map(Complex64::norm_sqr).sum()
-}
-
-fn inner(x: &[Complex64], y: &[Complex64]) -> Complex64 {
-    x.iter().zip(y).map(|(x, y)| x.conj() * y).sum()
 }
 
 #[cfg(test)]

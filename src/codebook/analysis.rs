@@ -9,6 +9,7 @@ use super::Codebook;
 use super::family::Lines;
 use super::parts::unitary::Subspace;
 use crate::error::ensure;
+use crate::vector::power;
 use crate::{Complex64, Matrix, Result};
 
 /// The complex multiplies that a summary spends on comparing words, well under a second.
@@ -107,8 +108,7 @@ impl Summary {
         let examined = if count <= affordable { count } else { affordable / 4 };
         let words = sample(count, examined).map(|pmi| codebook.word(rank, pmi));
         let words = words.collect::<Result<Vec<_>>>()?;
-        let powers =
-            |port| words.iter().map(move |w| w.row(port).iter().map(Complex64::norm_sqr).sum::<f64>());
+        let powers = |port| words.iter().map(move |w| power(w.row(port)));
         let (subspaces, distances) = compare(&words);
         Ok(Self {
             words: count,
@@ -183,11 +183,11 @@ pub fn beam_pattern(codebook: &Codebook, rank: usize, pmi: u64, degrees: &[f64])
     let (word, Lines { elements, stride }) = (codebook.word(rank, pmi)?, codebook.family(rank)?.0.lines());
     let starts = (0..word.rows()).filter(|port| (port / stride).is_multiple_of(elements));
     let lines: Vec<_> = starts.flat_map(|start| (0..rank).map(move |layer| (start, layer))).collect();
-    let power = |degrees: &f64| {
+    let radiated = |degrees: &f64| {
         let steering = |x: usize| Complex64::cis(-PI * x as f64 * degrees.to_radians().sin());
         let field =
             |start, layer| (0..elements).map(|x| word[(start + x * stride, layer)] * steering(x)).sum();
         lines.iter().map(|&(start, layer)| Complex64::norm_sqr(&field(start, layer))).sum()
     };
-    Ok(degrees.iter().map(power).collect())
+    Ok(degrees.iter().map(radiated).collect())
 }

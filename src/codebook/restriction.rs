@@ -5,7 +5,7 @@ use super::family::Bitmaps;
 use super::{Bits, Codebook, Index, Subset};
 use crate::check::joined;
 use crate::error::{bail, ensure};
-use crate::{Complex64, Result};
+use crate::{Result, vector};
 
 /// The most words of one rank that a restriction will go through one by one.
 const MAX_LISTED: u64 = 1 << 24;
@@ -172,7 +172,7 @@ impl Restriction {
             let word = codebook.word(3, pmi)?;
             // The margin lets through words that were stored in single precision.
             let most = word.norm_sqr() / 4.0 * (1.0 + 1e-6);
-            if (0..ports).all(|port| word.row(port).iter().map(Complex64::norm_sqr).sum::<f64>() <= most) {
+            if (0..ports).all(|port| vector::power(word.row(port)) <= most) {
                 even.push(pmi);
             }
         }

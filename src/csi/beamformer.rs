@@ -5,7 +5,8 @@ use std::{fmt, str::FromStr};
 use super::Channel;
 use crate::check::{in_range, name_of, named};
 use crate::error::ensure;
-use crate::svd::{Svd, peak};
+use crate::svd::Svd;
+use crate::vector::{peak, power};
 use crate::{Complex64, Error, MAX_LAYERS, Matrix, Plan, Prg, Result, Weights};
 
 /// An amplitude this far below the strongest (120 dB) counts as 0: `f32` samples hold little more than that.
@@ -236,7 +237,7 @@ impl Normalization {
                 w.scale_columns(&(0..w.cols()).map(|layer| to_one(power(layer)).into()).collect::<Vec<_>>())
             }
             Self::Antenna => {
-                let powers = (0..w.rows()).map(|port| w.row(port).iter().map(Complex64::norm_sqr).sum());
+                let powers = (0..w.rows()).map(|port| power(w.row(port)));
                 w.scaled(to_one(powers.fold(0.0, f64::max) * w.rows() as f64))
             }
         }

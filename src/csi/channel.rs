@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{bail, ensure};
+use crate::vector::peak;
 use crate::{Complex32, Complex64, MAX_PORTS, Matrix, Result};
 
 pub(super) const MAX_RECEIVE_ANTENNAS: usize = 256;
@@ -67,10 +68,7 @@ impl<'a> Channel<'a> {
                 "the channel must be finite, but has {what} at sample {sample}, receive antenna {antenna}, port {port}"
             );
         }
-        let parts: &[f64] = bytemuck::cast_slice(&entries);
-        // Finite magnitudes are ordered as their bits are, and integers compare faster.
-        let peak = f64::from_bits(parts.iter().map(|part| part.abs().to_bits()).fold(0, u64::max));
-        Ok(Self { entries, shape, peak })
+        Ok(Self { peak: peak(&entries), entries, shape })
     }
 
     /// The number of matrices.

@@ -13,6 +13,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::check::{name_of, named};
+use crate::vector::{inner, power};
 use crate::{Complex64, Error, Result};
 
 /// What a search maximises, in bits per resource element.
@@ -45,7 +46,7 @@ impl FromStr for Metric {
 }
 
 /// `log2(1 + sinr)`.
-pub(crate) fn bits(sinr: f64) -> f64 {
+pub(super) fn bits(sinr: f64) -> f64 {
     sinr.ln_1p() * LOG2_E
 }
 
@@ -124,11 +125,10 @@ impl Receiver {
         }
         for k in 0..layers {
             let (column, later) = self.columns[k * height..].split_at_mut(height);
-            self.excess[k] = column[..antennas + k].iter().map(Complex64::norm_sqr).sum();
+            self.excess[k] = power(&column[..antennas + k]);
             let (column, scale) = (&column[..=antennas + k], (1.0 + self.excess[k]).recip());
             for other in later.chunks_exact_mut(height) {
-                let overlap: Complex64 = column.iter().zip(&*other).map(|(a, b)| a.conj() * b).sum();
-                let share = overlap * scale;
+                let share = inner(column, other) * scale;
                 other.iter_mut().zip(column).for_each(|(b, a)| *b -= a * share);
             }
         }

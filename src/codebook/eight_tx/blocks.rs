@@ -2,8 +2,9 @@
 
 use crate::check::in_range;
 use crate::codebook::parts::householder::reflection_entry;
-use crate::codebook::parts::unitary::{self, normalized, tidy, unitarity_error};
+use crate::codebook::parts::unitary::{self, tidy, unitarity_error};
 use crate::error::{bail, ensure};
+use crate::vector::normalized;
 use crate::{Complex64, Matrix, Result};
 
 /// How far a caller's values may be from unitary or from unit modulus; single precision passes.
@@ -40,7 +41,7 @@ pub fn dft(size: usize, g: usize, q: usize) -> Result<Matrix> {
 
 /// The reflection `I - 2 u u^H / (u^H u)`.
 pub fn householder(u: [Complex64; 4]) -> Result<Matrix> {
-    let Some(u) = normalized(u.into_iter()).filter(|_| u.iter().all(|z| z.is_finite())) else {
+    let Some(u) = normalized(u) else {
         bail!(Invalid, "a reflection needs a finite vector other than zero, not {u:?}");
     };
     Ok(tidy(Matrix::from_fn(4, 4, |r, c| reflection_entry(&u, r, c))))

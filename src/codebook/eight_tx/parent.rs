@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::blocks::{check_phases, check_unitary};
 use crate::check::{in_range, permutation};
-use crate::codebook::parts::unitary::{dft, normalized, tidy};
+use crate::codebook::parts::unitary::{dft, tidy};
 use crate::error::{bail, ensure};
 use crate::{Complex64, Matrix, Result};
 
@@ -110,10 +110,8 @@ impl Parent {
                 word.rows(),
                 word.cols()
             );
-            let Some(entries) = normalized(word.as_slice().iter().copied()) else {
-                bail!(Invalid, "a half is zero")
-            };
-            Ok(Matrix::new(8, 4, entries)?.scaled(2.0))
+            let Some(word) = word.normalized() else { bail!(Invalid, "a half is zero or not finite") };
+            Ok(word.scaled(2.0))
         };
         Self::new(half(left)?.beside(&half(right)?))
             .map_err(|error| error.context("the words are not orthogonal"))

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use super::LowRanks;
 use crate::codebook::family::Word;
-use crate::codebook::parts::unitary::inner;
 use crate::error::ensure;
+use crate::vector::inner;
 use crate::{Complex64, Result};
 
 const MAX_WORDS: usize = 1 << 20;

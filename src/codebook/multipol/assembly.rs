@@ -6,10 +6,10 @@ use crate::codebook::custom::{CUSTOM, check_shape};
 use crate::codebook::family::{Family, Word};
 use crate::codebook::parts::combinations::{binomial, lexicographic_subset};
 use crate::codebook::parts::phase::cis;
-use crate::codebook::parts::unitary::normalized;
 use crate::codebook::space::{Space, Tuple};
 use crate::codebook::spec::{Keys, Value};
 use crate::error::{bail, ensure};
+use crate::vector::normalized;
 use crate::{Complex64, MAX_PORTS, Matrix, Result};
 
 const MAX_PARENTS: usize = 1 << 31;
@@ -171,8 +171,8 @@ fn unit_blocks(blocks: &[Matrix]) -> Result<Vec<Matrix>> {
             "block {b} has shape {shape:?}, but block 0 has ({rows}, {cols})"
         );
         match (0..cols).map(|c| normalized(block.column(c))).collect::<Option<Vec<_>>>() {
-            Some(columns) if block.is_finite() => Ok(Matrix::from_fn(rows, cols, |r, c| columns[c][r])),
-            _ => bail!(Invalid, "block {b} has a column that is zero or not finite"),
+            Some(columns) => Ok(Matrix::from_fn(rows, cols, |r, c| columns[c][r])),
+            None => bail!(Invalid, "block {b} has a column that is zero or not finite"),
         }
     };
     blocks.iter().enumerate().map(unit).collect()

@@ -7,6 +7,7 @@ use crate::codebook::parts::combinations::{binomial, nr_subset};
 use crate::codebook::wire::Wire;
 use crate::codebook::{Bits, Index};
 use crate::error::ensure;
+use crate::vector::power;
 use crate::{Complex64, Matrix, Result};
 
 pub(super) const BEAM_NAMES: [&str; 3] = ["q1", "q2", "i12"];
@@ -56,7 +57,7 @@ impl BeamSet {
         let elements = self.panel.elements();
         let mut word = Matrix::zeros(2 * elements, layers.len());
         for (layer, weights) in layers.iter().enumerate() {
-            let power: f64 = weights.iter().map(Complex64::norm_sqr).sum();
+            let power = power(weights);
             // Weights are sums of a few terms no larger than 1, so anything below this is their rounding.
             ensure!(
                 power > 1e-26,

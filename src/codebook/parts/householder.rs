@@ -3,6 +3,7 @@
 use super::phase::Turn;
 use super::{digit_array, digits};
 use crate::codebook::family::Word;
+use crate::vector::power;
 use crate::{Complex64, Matrix};
 
 /// For each codebook index: the generator `u` in eighths of a turn, then the columns of ranks 1 to 4, from 0.
@@ -27,8 +28,7 @@ const LTE: [(&str, [&str; 4]); 16] = [
 
 /// Entry `(r, c)` of `I - 2 u u^H / (u^H u)`.
 pub fn reflection_entry(u: &[Complex64], r: usize, c: usize) -> Complex64 {
-    let power: f64 = u.iter().map(Complex64::norm_sqr).sum();
-    f64::from(r == c) - u[r] * u[c].conj() * (2.0 / power)
+    f64::from(r == c) - u[r] * u[c].conj() * (2.0 / power(u))
 }
 
 /// The phase of entry `(r, c)` of the reflection in a 4-vector of 8-PSK points. Every modulus is 1/2.

@@ -1,6 +1,7 @@
 //! Unitary matrices and the subspaces that their columns span.
 
 use super::phase::root;
+use crate::vector::{inner, normalized, power};
 use crate::{Complex64, Matrix};
 
 /// Member `g` of `q` of the DFT family: entry `(m, n)` is `exp(j 2 pi m (n + g / q) / size) / sqrt(size)`.
@@ -8,23 +9,11 @@ pub fn dft(size: usize, g: usize, q: usize) -> Matrix {
     Matrix::from_fn(size, size, |m, n| root(m * (n * q + g), size * q)).scaled((size as f64).recip().sqrt())
 }
 
-/// `a^H b`.
-pub fn inner(a: &[Complex64], b: &[Complex64]) -> Complex64 {
-    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
-}
-
 /// The largest entry of `m^H m - I` in modulus, which is infinite if `m` is not finite.
 pub fn unitarity_error(m: &Matrix) -> f64 {
     let (gram, identity) = (m.adjoint().product(m), Matrix::identity(m.cols()));
     let errors = gram.as_slice().iter().zip(identity.as_slice()).map(|(a, b)| (a - b).norm());
     if gram.is_finite() { errors.fold(0.0, f64::max) } else { f64::INFINITY }
-}
-
-/// Finite entries scaled to norm 1, unless all are zero. No square overflows or vanishes on the way.
-pub fn normalized(entries: impl Iterator<Item = Complex64> + Clone) -> Option<Vec<Complex64>> {
-    let peak = entries.clone().map(|z| z.re.abs().max(z.im.abs())).fold(0.0, f64::max);
-    let norm = entries.clone().map(|z| (z / peak).norm_sqr()).sum::<f64>().sqrt();
-    (peak > 0.0).then(|| entries.map(|z| z / peak / norm).collect())
 }
 
 /// Undoes the rounding of a product of unitary matrices: parts that should be equal in size, or zero, become so.
@@ -52,8 +41,8 @@ impl Subspace {
                 let overlap = inner(earlier, &column);
                 column.iter_mut().zip(earlier).for_each(|(z, e)| *z -= overlap * e);
             }
-            if inner(&column, &column).re > 1e-14 {
-                basis.extend(normalized(column.into_iter()));
+            if power(&column) > 1e-14 {
+                basis.extend(normalized(column));
             }
         }
         Self(basis)

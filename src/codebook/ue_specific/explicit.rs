@@ -5,7 +5,6 @@ use super::forms::Closed;
 use crate::check::in_range;
 use crate::codebook::Codebook;
 use crate::codebook::custom::{CUSTOM, check_shape};
-use crate::codebook::parts::unitary::normalized;
 use crate::error::{bail, ensure};
 use crate::{Complex64, MAX_PORTS, Matrix, Result};
 
@@ -75,11 +74,8 @@ fn word(w1: &Matrix, w2: &Matrix) -> Result<Matrix> {
         w2.rows()
     );
     check_shape(w1.rows(), w2.cols())?;
-    let product = w1.product(w2);
-    match normalized(product.as_slice().iter().copied()) {
-        Some(entries) if product.is_finite() => Matrix::new(product.rows(), product.cols(), entries),
-        _ => bail!(Invalid, "the product is zero or not finite"),
-    }
+    let Some(word) = w1.product(w2).normalized() else { bail!(Invalid, "the product is zero or not finite") };
+    Ok(word)
 }
 
 /// [`Form::Closed`](super::Form::Closed) for a dual-polarised array of any `nv` rows and `nh` columns, up to 64 ports.

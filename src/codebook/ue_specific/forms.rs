@@ -7,8 +7,8 @@ use crate::codebook::family::Word;
 use crate::codebook::parts::BEAM_PAIRS;
 use crate::codebook::parts::combinations::{binomial, lexicographic_subset};
 use crate::codebook::parts::phase::{Turn, j_pow, root};
-use crate::codebook::parts::unitary::normalized;
 use crate::error::{bail, ensure};
+use crate::vector::normalized;
 use crate::{Complex64, Result};
 
 /// The Kronecker product of two columns of phases.
@@ -60,10 +60,10 @@ impl Kron {
             nv * nh,
             rho.len()
         );
-        match normalized(rho.iter().copied()) {
-            Some(unit) if rho.iter().all(|weight| weight.is_finite()) => Ok(Self { axes, rho: unit }),
-            _ => bail!(Invalid, "the weights of rho must be finite and not all zero"),
-        }
+        let Some(rho) = normalized(rho) else {
+            bail!(Invalid, "the weights of rho must be finite and not all zero")
+        };
+        Ok(Self { axes, rho })
     }
 }
 

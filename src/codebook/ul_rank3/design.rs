@@ -3,7 +3,6 @@
 use super::words::{Pool, SHAPES};
 use crate::check::in_range;
 use crate::codebook::analysis::check_comparable;
-use crate::codebook::parts::unitary::normalized;
 use crate::error::bail;
 use crate::{Matrix, Result};
 
@@ -23,8 +22,7 @@ pub fn distance(u: &Matrix, v: &Matrix) -> Result<f64> {
 }
 
 fn covariance(word: &Matrix) -> Result<Matrix> {
-    let Some(entries) = normalized(word.as_slice().iter().copied()) else { bail!(Invalid, "a word is zero") };
-    let word = Matrix::new(word.rows(), word.cols(), entries)?;
+    let Some(word) = word.normalized() else { bail!(Invalid, "a word is zero") };
     Ok(word.product(&word.adjoint()))
 }
 

@@ -8,6 +8,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use crate::vector::power;
 use crate::{Complex32, Complex64, Matrix};
 
 /// Values that round to the same multiple of this are equal: far above their rounding error, far below a tie.
@@ -175,7 +176,7 @@ impl Sharing {
 
 /// Makes a vector of unit length whose first sizeable entry is positive, and returns the factor taken out.
 fn normalize(entries: &mut [Complex64]) -> Complex64 {
-    let power: f64 = entries.iter().map(Complex64::norm_sqr).sum();
+    let power = power(entries);
     let Some(lead) = entries.iter().find(|z| z.norm_sqr() > power / 1000.0).filter(|_| power.is_normal())
     else {
         entries.fill(Complex64::ZERO);
