@@ -145,6 +145,13 @@ impl<'a> Channel<'a> {
     }
 }
 
+/// `|H v|^2` for one column `v` of a matrix, from the covariance `H^H H`.
+pub(super) fn gathered_power(covariance: &Matrix, beams: &Matrix, column: usize) -> f64 {
+    let v = beams.column(column);
+    let row = |i: usize| covariance.row(i).iter().zip(v.clone()).map(|(r, v)| r * v).sum::<Complex64>();
+    v.clone().enumerate().map(|(i, v)| (v.conj() * row(i)).re).sum::<f64>().max(0.0)
+}
+
 fn check_shape(shape: [usize; 3], len: usize) -> Result<()> {
     let [samples, antennas, ports] = shape;
     let described =

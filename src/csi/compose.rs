@@ -1,7 +1,7 @@
 //! Composing dual codebooks (US 61/774,275).
 
 use super::Size;
-use super::search::Group;
+use super::group::Group;
 use crate::codebook::Restriction;
 use crate::error::ensure;
 use crate::{Codebook, Result};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::best::first_best;
-use super::search::Link;
+use super::scorer::Scorer;
 use super::{Channel, Metric, Report, Selector};
 use crate::error::{bail, ensure};
 use crate::{Complex64, MAX_LAYERS, MAX_PORTS, Matrix, Result};
@@ -66,8 +66,8 @@ impl CoScheduling {
         rank: usize,
         pmis: &[u64],
     ) -> Result<Vec<Report>> {
-        let mut link = Link { metric: Metric::Mmse, ..selector.link(channel, noise_var)? };
-        let (given, subbands) = (pmis.len(), link.subbands.len());
+        let mut scorer = Scorer { metric: Metric::Mmse, ..selector.scorer(channel, noise_var)? };
+        let (given, subbands) = (pmis.len(), scorer.subbands.len());
         ensure!(given == 1 || given == subbands, Shape, "{given} pmis do not fit {subbands} subbands");
         let count = self.sets(rank, pmis[0])?.len();
         for &pmi in pmis {
@@ -76,8 +76,8 @@ impl CoScheduling {
         }
         let pmis = pmis.repeat(subbands / given);
         let report = |set: usize| {
-            let share = |link: &mut Link, pmi| share(link, rank, pmi, &self.sets(rank, pmi)?[set]);
-            Report::measure(&mut link, rank, &pmis, selector.cqi_mapping(), share)
+            let share = |scorer: &mut Scorer, pmi| share(scorer, rank, pmi, &self.sets(rank, pmi)?[set]);
+            Report::measure(&mut scorer, rank, &pmis, selector.cqi_mapping(), share)
         };
         (0..count).map(report).collect()
     }
@@ -100,12 +100,12 @@ impl CoScheduling {
     }
 }
 
-/// Makes the link send a base word followed by the others' columns.
-fn share(link: &mut Link, rank: usize, pmi: u64, others: &Matrix) -> Result<()> {
-    let (codebook, ports, given) = (link.codebook, link.codebook.ports(), others.rows());
+/// Gives the scorer a base word followed by the others' columns.
+fn share(scorer: &mut Scorer, rank: usize, pmi: u64, others: &Matrix) -> Result<()> {
+    let (codebook, ports, given) = (scorer.codebook, scorer.codebook.ports(), others.rows());
     ensure!(given == ports, Shape, "{codebook} has {ports} ports, but a co-scheduled precoder has {given}");
     let all = unit_columns(&codebook.word(rank, pmi)?)?.beside(others);
-    link.receiver.set_precoder(all.as_slice(), all.cols(), link.whitening / (all.cols() as f64).sqrt());
+    scorer.receiver.set_precoder(all.as_slice(), all.cols(), scorer.whitening / (all.cols() as f64).sqrt());
     Ok(())
 }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::best::{best_few, first_best};
 use super::receiver::{bits, sinr_of};
-use super::search::word;
+use super::scorer::word;
 use super::{Channel, Receiver, Size};
 use crate::codebook::Restriction;
 use crate::error::{bail, ensure};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::receiver::{bits, sinr_of};
-use super::search::Link;
+use super::scorer::Scorer;
 use super::{CqiMapping, Metric};
 use crate::Result;
 
@@ -62,24 +62,24 @@ impl Report {
         self.subbands.iter().map(|subband| subband.pmi).collect()
     }
 
-    /// Measures the first `rank` layers of a link. `send` gives it the precoder that goes with a subband's pmi.
+    /// Measures the first `rank` layers. `send` gives the scorer the precoder that goes with a subband's pmi.
     pub(super) fn measure(
-        link: &mut Link,
+        scorer: &mut Scorer,
         rank: usize,
         pmis: &[u64],
         mapping: &CqiMapping,
-        send: impl Fn(&mut Link, u64) -> Result<()>,
+        send: impl Fn(&mut Scorer, u64) -> Result<()>,
     ) -> Result<Self> {
         let mut codewords = Codeword::of_rank(rank);
         let (mut subbands, mut total) = (Vec::with_capacity(pmis.len()), 0.0);
-        for (samples, &pmi) in link.subbands.clone().into_iter().zip(pmis) {
-            send(link, pmi)?;
+        for (samples, &pmi) in scorer.subbands.clone().into_iter().zip(pmis) {
+            send(scorer, pmi)?;
             let mut sum = 0.0;
-            for matrix in link.channel.matrices(samples.clone()) {
-                let sinr = link.receiver.sinr(matrix);
+            for matrix in scorer.channel.matrices(samples.clone()) {
+                let sinr = scorer.receiver.sinr(matrix);
                 codewords.iter_mut().for_each(|c| c.sinr.extend_from_slice(&sinr[c.layers.clone()]));
-                if link.metric == Metric::Capacity {
-                    sum += link.receiver.last_capacity();
+                if scorer.metric == Metric::Capacity {
+                    sum += scorer.receiver.last_capacity();
                 }
             }
             let (mut sinr, mut cqi) = (Vec::new(), Vec::new());
@@ -90,7 +90,7 @@ impl Report {
                 sinr.push(effective);
                 cqi.push(mapping.cqi_given(effective, latest));
                 codeword.bits += carried;
-                if link.metric == Metric::Mmse {
+                if scorer.metric == Metric::Mmse {
                     sum += carried;
                 }
             }
@@ -99,6 +99,6 @@ impl Report {
         }
         let sinr: Vec<f64> = codewords.iter().map(|c| sinr_of(c.bits / c.sinr.len() as f64)).collect();
         let cqi = codewords.iter().zip(&sinr).map(|(c, &sinr)| mapping.cqi_given(sinr, &c.sinr)).collect();
-        Ok(Self { rank, rate: total / link.channel.samples() as f64, sinr, cqi, subbands })
+        Ok(Self { rank, rate: total / scorer.channel.samples() as f64, sinr, cqi, subbands })
     }
 }

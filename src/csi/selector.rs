@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use super::channel::MAX_RECEIVE_ANTENNAS;
+use super::group::Group;
+use super::scorer::Scorer;
 use super::screen::Screen;
-use super::search::{Group, Link};
+use super::search::search;
 use super::{Channel, CqiMapping, Metric, Receiver, Report, Size};
 use crate::codebook::Restriction;
 use crate::error::ensure;
@@ -82,14 +84,14 @@ impl Selector {
     ///
     /// A zero channel gives the first allowed word of the lowest rank, rate 0 and CQI 0.
     pub fn select(&self, channel: &Channel, noise_var: f64) -> Result<Report> {
-        let mut link = self.link(channel, noise_var)?;
-        let brackets = self.screen.as_ref().and_then(|screen| screen.run(&link));
-        let (rank, pmis) = link.search(&self.groups, brackets.as_ref())?;
-        Report::measure(&mut link, rank, &pmis, &self.options.cqi, |link, pmi| link.set_word(rank, pmi))
+        let mut scorer = self.scorer(channel, noise_var)?;
+        let brackets = self.screen.as_ref().and_then(|screen| screen.run(&scorer));
+        let (rank, pmis) = search(&mut scorer, &self.groups, brackets.as_ref())?;
+        Report::measure(&mut scorer, rank, &pmis, &self.options.cqi, |scorer, pmi| scorer.set_word(rank, pmi))
     }
 
-    pub(super) fn link<'a>(&'a self, channel: &'a Channel, noise_var: f64) -> Result<Link<'a>> {
-        self.options.link(self.size, channel, noise_var)
+    pub(super) fn scorer<'a>(&'a self, channel: &'a Channel, noise_var: f64) -> Result<Scorer<'a>> {
+        self.options.scorer(self.size, channel, noise_var)
     }
 
     pub(super) fn cqi_mapping(&self) -> &CqiMapping {
@@ -169,7 +171,7 @@ impl SelectorBuilder {
 
     /// Builds and searches once. Bad input is refused before any word is prepared.
     pub fn select(self, channel: &Channel, noise_var: f64) -> Result<Report> {
-        self.link(self.check()?.1, channel, noise_var)?;
+        self.scorer(self.check()?.1, channel, noise_var)?;
         self.build()?.select(channel, noise_var)
     }
 
@@ -210,7 +212,7 @@ impl SelectorBuilder {
     }
 
     /// Checks a channel and its noise.
-    fn link<'a>(&'a self, size: Size, channel: &'a Channel, noise_var: f64) -> Result<Link<'a>> {
+    fn scorer<'a>(&'a self, size: Size, channel: &'a Channel, noise_var: f64) -> Result<Scorer<'a>> {
         let (codebook, samples) = (self.restriction.codebook(), channel.samples());
         channel.check_ports(codebook.ports(), codebook)?;
         let (built, given) = (self.receive_antennas, channel.receive_antennas());
@@ -223,7 +225,7 @@ impl SelectorBuilder {
         let subbands = self.subbands(samples);
         size.admit(samples, subbands.len())?;
         let (metric, receiver) = (self.metric, Receiver::default());
-        Ok(Link { codebook, channel, whitening, subbands, metric, receiver })
+        Ok(Scorer { codebook, channel, whitening, subbands, metric, receiver })
     }
 
     fn subbands(&self, samples: usize) -> Vec<Range<usize>> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::best::first_best;
-use super::survey::power;
+use super::channel::gathered_power;
 use super::{Channel, Size};
 use crate::codebook::{Index, Restriction, Subset};
 use crate::error::{bail, ensure};
@@ -99,7 +99,7 @@ pub fn fix_indices(
     for &pmi in restriction.subset(rank)?.values() {
         let (index, word) = (codebook.index(rank, pmi)?, codebook.word(rank, pmi)?.select_rows(ports));
         let (sum, count) = gathered.entry(names.iter().filter_map(|n| index.get(n)).collect()).or_default();
-        *sum += (0..rank).map(|l| power(&covariance, &word.column(l).collect::<Vec<_>>())).sum::<f64>();
+        *sum += (0..rank).map(|l| gathered_power(&covariance, &word, l)).sum::<f64>();
         *count += 1.0;
     }
     let best = first_best(&gathered.values().map(|(sum, count)| sum / count).collect::<Vec<_>>());

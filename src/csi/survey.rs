@@ -1,65 +1,13 @@
-//! The ports of a planar array, and the choice of a terminal's own beams on it (EP2988430).
+//! The choice of a terminal's own beams on a planar array (EP2988430).
 
-use super::Channel;
 use super::best::best_few;
+use super::channel::gathered_power;
+use super::{Channel, PortGrid};
 use crate::codebook::Bits;
 use crate::error::{bail, ensure};
-use crate::{Complex64, MAX_PORTS, Matrix, Result};
+use crate::{Matrix, Result};
 
 const MAX_POOL: usize = 4096;
-
-/// An array whose port `(block * rows + row) * columns + column` is in one block per polarisation.
-///
-/// Its blocks, rows and columns are the usual ways to divide the reference signals into subsets.
-///
-/// ```
-/// let array = precode::csi::PortGrid::new(2, 2, 4)?;
-/// assert_eq!(array.column(1)?, [1, 5, 9, 13]);
-/// # Ok::<(), precode::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PortGrid {
-    blocks: usize,
-    rows: usize,
-    columns: usize,
-}
-
-impl PortGrid {
-    /// An array of 1 to 64 ports. `rows` and `columns` are the `nv` and `nh` of `ue-specific`.
-    pub fn new(blocks: usize, rows: usize, columns: usize) -> Result<Self> {
-        ensure!(
-            (1..=MAX_PORTS).contains(&blocks.saturating_mul(rows).saturating_mul(columns)),
-            Invalid,
-            "{blocks} blocks of {rows} x {columns} do not make 1 to {MAX_PORTS} ports"
-        );
-        Ok(Self { blocks, rows, columns })
-    }
-
-    /// The number of ports.
-    pub fn ports(self) -> usize {
-        self.blocks * self.rows * self.columns
-    }
-
-    /// The ports of one polarisation.
-    pub fn block(self, block: usize) -> Result<Vec<usize>> {
-        self.slice("block", block, self.blocks, self.rows * self.columns)
-    }
-
-    /// The ports of one row, in all blocks.
-    pub fn row(self, row: usize) -> Result<Vec<usize>> {
-        self.slice("row", row, self.rows, self.columns)
-    }
-
-    /// The ports of one column, in all blocks.
-    pub fn column(self, column: usize) -> Result<Vec<usize>> {
-        self.slice("column", column, self.columns, 1)
-    }
-
-    fn slice(self, what: &str, at: usize, count: usize, stride: usize) -> Result<Vec<usize>> {
-        ensure!(at < count, Invalid, "{what} {at} is outside an array of {count} {what}s");
-        Ok((0..self.ports()).filter(|port| port / stride % count == at).collect())
-    }
-}
 
 /// The first of two stages: finds the columns of the cell's pools that reach a terminal best.
 ///
@@ -131,15 +79,8 @@ impl BeamSurvey {
             lines.clone().map(|first| covariance[(first + i * stride, first + k * stride)]).sum()
         });
         let pool = pool.scaled(pool.norm_sqr().sqrt().recip());
-        let scores: Vec<f64> =
-            (0..size).map(|m| power(&along, &pool.column(m).collect::<Vec<_>>())).collect();
+        let scores: Vec<f64> = (0..size).map(|m| gathered_power(&along, &pool, m)).collect();
         let kept = best_few(&scores, count);
         Ok(Bits::from_fn(size, |column| kept.contains(&column)))
     }
-}
-
-/// `|H v|^2`, from `H^H H`.
-pub(super) fn power(covariance: &Matrix, v: &[Complex64]) -> f64 {
-    let row = |i: usize| covariance.row(i).iter().zip(v).map(|(r, v)| r * v).sum::<Complex64>();
-    v.iter().enumerate().map(|(i, v)| (v.conj() * row(i)).re).sum::<f64>().max(0.0)
 }

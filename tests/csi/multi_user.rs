@@ -1,4 +1,4 @@
-//! ReportedBeam reports, PU2RC, MU-CQI and CSI processes.
+//! Multi-user reports, PU2RC, MU-CQI and CSI processes.
 
 use std::collections::BTreeSet;
 

@@ -13,7 +13,7 @@ use super::rate::{Complex, Rounding, Shared, Tally};
 use super::sharing::Tile;
 use crate::MAX_LAYERS;
 use crate::csi::Metric;
-use crate::csi::search::Link;
+use crate::csi::scorer::Scorer;
 
 /// The most lanes of any back end.
 const MAX_LANES: usize = 16;
@@ -21,7 +21,7 @@ const MAX_LANES: usize = 16;
 /// Fills in the brackets of all tiles.
 pub(super) struct Pass<'a, 'b> {
     pub tiles: &'a [Tile],
-    pub link: &'a Link<'a>,
+    pub scorer: &'a Scorer<'a>,
     pub brackets: &'a mut Brackets<'b>,
 }
 
@@ -30,24 +30,24 @@ impl Task for Pass<'_, '_> {
 
     #[inline(always)]
     fn run<V: Lanes>(mut self) {
-        let link = self.link;
-        let layout = Layout::new(&link.subbands, V::LANES);
-        let mut work = Work::<V>::new(link, self.tiles);
+        let scorer = self.scorer;
+        let layout = Layout::new(&scorer.subbands, V::LANES);
+        let mut work = Work::<V>::new(scorer, self.tiles);
         let mut first_class = 0;
         for tile in self.tiles {
             let mut first_subband = 0;
-            for block in layout.blocks(&link.subbands) {
+            for block in layout.blocks(&scorer.subbands) {
                 work.tallies.clear();
                 work.tallies.resize(tile.words.len(), Tally::new());
                 for step in 0..layout.steps(block) {
-                    layout.gather(link, block, step, &mut work.gathered);
+                    layout.gather(scorer, block, step, &mut work.gathered);
                     let energy = work.load_channel();
                     work.multiply_beams(tile);
                     work.build_columns(tile);
                     work.multiply_pairs(tile);
-                    work.tally_words(tile, energy, link.metric);
+                    work.tally_words(tile, energy, scorer.metric);
                 }
-                self.record(&work, tile, &layout, block, first_class * link.subbands.len() + first_subband);
+                self.record(&work, tile, &layout, block, first_class * scorer.subbands.len() + first_subband);
                 first_subband += block.len();
             }
             first_class += tile.words.len();
@@ -95,8 +95,8 @@ struct Work<V> {
 
 impl<V: Lanes> Work<V> {
     #[inline(always)]
-    fn new(link: &Link, tiles: &[Tile]) -> Self {
-        let (ports, antennas) = (link.channel.ports(), link.channel.receive_antennas());
+    fn new(scorer: &Scorer, tiles: &[Tile]) -> Self {
+        let (ports, antennas) = (scorer.channel.ports(), scorer.channel.receive_antennas());
         let most = |len: fn(&Tile) -> usize| tiles.iter().map(len).max().unwrap_or(0);
         let (columns, zero) = (most(|tile| tile.columns.len()), Complex::zero());
         Self {

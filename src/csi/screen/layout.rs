@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use crate::csi::search::Link;
+use crate::csi::scorer::Scorer;
 
 pub(super) struct Layout {
     lanes: usize,
@@ -38,15 +38,15 @@ impl Layout {
     }
 
     /// Writes the whitened samples of a step: for each matrix entry, its real lanes and then its imaginary ones.
-    pub(super) fn gather(&self, link: &Link, block: &[Range<usize>], step: usize, out: &mut [f32]) {
+    pub(super) fn gather(&self, scorer: &Scorer, block: &[Range<usize>], step: usize, out: &mut [f32]) {
         out.fill(0.0);
         for (n, subband) in block.iter().enumerate() {
             let first = subband.end.min(subband.start + step * self.split);
-            let matrices = link.channel.matrices(first..subband.end.min(first + self.split));
+            let matrices = scorer.channel.matrices(first..subband.end.min(first + self.split));
             for (lane, matrix) in (n * self.split..).zip(matrices) {
                 for (entry, h) in out.chunks_exact_mut(2 * self.lanes).zip(matrix) {
-                    entry[lane] = (h.re * link.whitening) as f32;
-                    entry[self.lanes + lane] = (h.im * link.whitening) as f32;
+                    entry[lane] = (h.re * scorer.whitening) as f32;
+                    entry[self.lanes + lane] = (h.im * scorer.whitening) as f32;
                 }
             }
         }

@@ -13,7 +13,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::best::TIE;
-use super::search::{Group, Link, word};
+use super::group::Group;
+use super::scorer::{Scorer, word};
 use crate::{Backend, Codebook, Result};
 use kernel::Pass;
 use sharing::{Sharing, Tile};
@@ -63,15 +64,15 @@ impl Screen {
     }
 
     /// Brackets every word, unless the SNR is beyond single precision.
-    pub(super) fn run(&self, link: &Link) -> Option<Brackets<'_>> {
-        if !PEAKS.contains(&(link.channel.peak() * link.whitening)) {
+    pub(super) fn run(&self, scorer: &Scorer) -> Option<Brackets<'_>> {
+        if !PEAKS.contains(&(scorer.channel.peak() * scorer.whitening)) {
             return None;
         }
-        let subbands = link.subbands.len();
+        let subbands = scorer.subbands.len();
         let len = subbands * self.tiles.iter().map(|tile| tile.words.len()).sum::<usize>();
         let mut brackets =
             Brackets { classes: &self.classes, subbands, lower: vec![0.0; len], upper: vec![0.0; len] };
-        precode_kernels::run_task(self.backend, Pass { tiles: &self.tiles, link, brackets: &mut brackets });
+        precode_kernels::run_task(self.backend, Pass { tiles: &self.tiles, scorer, brackets: &mut brackets });
         Some(brackets)
     }
 }

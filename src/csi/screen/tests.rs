@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Screen;
 use crate::codebook::Restriction;
-use crate::csi::search::Group;
+use crate::csi::group::Group;
 use crate::csi::{Channel, Metric, Selector};
 use crate::{Backend, Codebook, Complex64};
 
@@ -24,17 +24,17 @@ fn check_brackets(spec: &str, antennas: usize, spread: f64, noise_var: f64, metr
     let channel = Channel::new(&entries, [SAMPLES, antennas, ports]).unwrap();
     let selector = Selector::builder(&codebook, antennas).subband(4).metric(metric).backend(Backend::Scalar);
     let selector = selector.build().unwrap();
-    let mut link = selector.link(&channel, noise_var).unwrap();
+    let mut scorer = selector.scorer(&channel, noise_var).unwrap();
 
     let mut groups =
         Group::list(&Restriction::new(&codebook), &codebook.ranks().collect::<Vec<_>>()).unwrap();
     let mut screen = Screen::new(&codebook, &mut groups, Backend::Portable).unwrap();
     let words = groups.iter().flat_map(|group| (0..3).map(move |subband| (group, subband)));
-    let exact: Vec<_> = words.map(|(g, subband)| link.scores(g.rank, &g.pmis, subband).unwrap()).collect();
+    let exact: Vec<_> = words.map(|(g, subband)| scorer.scores(g.rank, &g.pmis, subband).unwrap()).collect();
     let mut kept = 0;
     for backend in Backend::available().skip(1) {
         screen.backend = backend;
-        let brackets = screen.run(&link).unwrap();
+        let brackets = screen.run(&scorer).unwrap();
         for (n, scores) in exact.iter().enumerate() {
             for (&score, class) in scores.iter().zip(&screen.classes[n / 3]) {
                 let [lower, upper] =
