@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::{thread, time::Duration};
 
-use super::tally::{Cell, MAX_TRIALS};
+use super::cell::{Cell, MAX_TRIALS};
 use super::{Simulation, Tally};
 use crate::check::in_range;
 use crate::error::ensure;

@@ -1,9 +1,9 @@
 //! Setting up a simulation.
 
 use super::channel::Shape;
+use super::chooser::Chooser;
+use super::fingerprint::fingerprint;
 use super::modulation::Modulation;
-use super::scheme::Chooser;
-use super::tally::fingerprint;
 use super::{ChannelModel, Scheme};
 use crate::check::in_range;
 use crate::csi::{Metric, SelectorBuilder};

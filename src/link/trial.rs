@@ -1,10 +1,10 @@
 //! One trial: every scheme at every SNR, on one channel with one set of bits and noise.
 
 use super::Simulation;
+use super::cell::{Cell, Sample};
 use super::channel::Shape;
+use super::chooser::Choice;
 use super::random::Random;
-use super::scheme::Choice;
-use super::tally::{Cell, Sample};
 use crate::csi::{Channel, Receiver};
 use crate::svd::Svd;
 use crate::{Complex32, Complex64, Input, Matrix, Output, Plan, Result};
@@ -54,7 +54,7 @@ impl<'a> Trial<'a> {
         let Shape { subcarriers, ports, .. } = self.simulation.shape;
         let (rank, plan) = (choice.rank, self.simulation.plan(choice.rank, choice.prg).build()?);
         let sent = self.transmit(&plan, choice)?;
-        let pmi_bits = choice.feedback.as_ref().map(|feedback| feedback.2);
+        let pmi_bits = choice.feedback.as_ref().map(|feedback| feedback.bits);
         let (mut sample, mut receiver) =
             (Sample { rank, pmi_bits, ..Sample::default() }, Receiver::default());
         for (prg, word) in choice.words.chunks(ports * rank).enumerate() {

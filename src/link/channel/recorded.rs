@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{ChannelModel, Model, Random, Shape};
 use crate::error::{bail, ensure};
-use crate::link::tally::fingerprint;
+use crate::link::fingerprint::fingerprint;
 use crate::vector::peak;
 use crate::{Complex64, Matrix, Result};
 
