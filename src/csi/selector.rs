@@ -175,6 +175,11 @@ impl SelectorBuilder {
         self.build()?.select(channel, noise_var)
     }
 
+    /// Checks the options and the size of a search on this many samples, without preparing a word.
+    pub(crate) fn admit(&self, samples: usize) -> Result<()> {
+        self.check()?.1.admit(samples, self.subbands(samples).count())
+    }
+
     /// Checks the options, and returns the ranks to search.
     fn check(&self) -> Result<(Vec<usize>, Size)> {
         let (codebook, antennas) = (self.restriction.codebook(), self.receive_antennas);
@@ -222,16 +227,17 @@ impl SelectorBuilder {
             "the selector is for {built} receive antennas, but the channel has {given}"
         );
         let whitening = channel.whitening(noise_var)?;
-        let subbands = self.subbands(samples);
-        size.admit(samples, subbands.len())?;
+        size.admit(samples, self.subbands(samples).count())?;
+        let subbands = self.subbands(samples).collect();
         let (metric, receiver) = (self.metric, Receiver::default());
         Ok(Scorer { codebook, channel, whitening, subbands, metric, receiver })
     }
 
-    fn subbands(&self, samples: usize) -> Vec<Range<usize>> {
+    fn subbands(&self, samples: usize) -> impl Iterator<Item = Range<usize>> {
         let first_len = self.subband.map_or(samples, |size| size - self.first_sample % size);
         let size = self.subband.unwrap_or(samples).min(samples);
-        let next = |last: &Range<usize>| (last.end < samples).then(|| last.end..samples.min(last.end + size));
-        std::iter::successors(Some(0..first_len.min(samples)), next).collect()
+        let next =
+            move |last: &Range<usize>| (last.end < samples).then(|| last.end..samples.min(last.end + size));
+        std::iter::successors(Some(0..first_len.min(samples)), next)
     }
 }

@@ -2,10 +2,21 @@
 
 use super::Scheme;
 use super::channel::Shape;
-use crate::csi::{Channel, Selector, SelectorBuilder};
+use crate::codebook::Restriction;
+use crate::csi::{Channel, Metric, Selector, SelectorBuilder};
 use crate::error::ensure;
 use crate::svd::Svd;
-use crate::{Complex64, Matrix, Prg, Result, Table, Weights};
+use crate::{Backend, Codebook, Complex64, Matrix, PRB, Prg, Result, Table, Weights};
+
+/// What the schemes of a simulation have in common.
+pub(super) struct Setup {
+    pub shape: Shape,
+    /// Ascending, and the array can carry each of them.
+    pub ranks: Vec<usize>,
+    pub prg: Prg,
+    pub metric: Metric,
+    pub backend: Backend,
+}
 
 /// A scheme that is ready to run.
 #[derive(Debug)]
@@ -43,35 +54,56 @@ impl Choice<'_> {
     }
 }
 
-impl Chooser {
-    /// `ranks` ascend, and the array can carry each of them.
-    pub fn new(
-        scheme: &Scheme,
-        shape: Shape,
-        ranks: &[usize],
-        prg: Prg,
-        options: impl Fn(SelectorBuilder) -> SelectorBuilder,
-    ) -> Result<Self> {
-        let restriction = match scheme {
-            Scheme::Codebook(restriction) => restriction,
-            Scheme::Svd => return Ok(Self::Svd { ranks: ranks.into() }),
-            Scheme::WaterFilling => return Ok(Self::WaterFilling { rank: ranks[ranks.len() - 1] }),
-        };
-        let (codebook, Shape { rx, ports, .. }) = (restriction.codebook(), shape);
-        let own = codebook.ports();
-        ensure!(own == ports, Shape, "{codebook} has {own} ports, but {ports} are simulated");
-        let shared: Vec<_> = codebook.ranks().filter(|rank| ranks.contains(rank)).collect();
-        ensure!(
-            !shared.is_empty(),
-            Invalid,
-            "{codebook} has ranks {:?}, but {ranks:?} are simulated with {rx} receive antennas",
-            codebook.ranks().collect::<Vec<_>>()
-        );
-        let selector =
-            options(Selector::restricted(restriction.clone(), rx).ranks(shared.clone())).build()?;
-        Ok(Self::Codebook { selector: selector.into(), table: Table::with_ranks(codebook, shared)?, prg })
+impl Setup {
+    /// Makes the schemes ready. All are checked first, since a large codebook takes seconds to prepare.
+    pub fn choosers(&self, schemes: &[Scheme]) -> Result<Vec<Chooser>> {
+        for scheme in schemes {
+            if let Scheme::Codebook(restriction) = scheme {
+                self.selector(restriction)?.admit(self.shape.subcarriers)?;
+            }
+        }
+        schemes.iter().map(|scheme| self.chooser(scheme)).collect()
     }
 
+    /// The simulated ranks that a codebook has.
+    pub fn ranks_of(&self, codebook: &Codebook) -> Vec<usize> {
+        codebook.ranks().filter(|rank| self.ranks.contains(rank)).collect()
+    }
+
+    fn chooser(&self, scheme: &Scheme) -> Result<Chooser> {
+        Ok(match scheme {
+            Scheme::Codebook(restriction) => Chooser::Codebook {
+                selector: self.selector(restriction)?.build()?.into(),
+                table: Table::with_ranks(restriction.codebook(), self.ranks_of(restriction.codebook()))?,
+                prg: self.prg,
+            },
+            Scheme::Svd => Chooser::Svd { ranks: self.ranks.clone() },
+            Scheme::WaterFilling => Chooser::WaterFilling { rank: self.ranks[self.ranks.len() - 1] },
+        })
+    }
+
+    fn selector(&self, restriction: &Restriction) -> Result<SelectorBuilder> {
+        let (codebook, Shape { subcarriers, rx, ports }) = (restriction.codebook(), self.shape);
+        let (own, ranks) = (codebook.ports(), self.ranks_of(codebook));
+        ensure!(own == ports, Shape, "{codebook} has {own} ports, but {ports} are simulated");
+        ensure!(
+            !ranks.is_empty(),
+            Invalid,
+            "{codebook} has ranks {:?}, but {:?} are simulated with {rx} receive antennas",
+            codebook.ranks().collect::<Vec<_>>(),
+            self.ranks
+        );
+        let subband = match self.prg {
+            Prg::Wideband => subcarriers,
+            Prg::Prbs(prbs) => prbs.saturating_mul(PRB),
+            Prg::Subcarrier => 1,
+        };
+        let selector = Selector::restricted(restriction.clone(), rx).ranks(ranks).subband(subband);
+        Ok(selector.metric(self.metric).backend(self.backend))
+    }
+}
+
+impl Chooser {
     /// `modes` are the decompositions of the channel's matrices.
     pub fn choose(&self, channel: &Channel, modes: &[Svd], noise_var: f64) -> Result<Choice<'_>> {
         match self {

@@ -1,14 +1,14 @@
 //! Setting up a simulation.
 
 use super::channel::Shape;
-use super::chooser::Chooser;
+use super::chooser::{Chooser, Setup};
 use super::fingerprint::fingerprint;
 use super::modulation::Modulation;
 use super::{ChannelModel, Scheme};
 use crate::check::in_range;
-use crate::csi::{Metric, SelectorBuilder};
+use crate::csi::Metric;
 use crate::error::{bail, ensure};
-use crate::{Backend, Format, MAX_LAYERS, PRB, Plan, PlanBuilder, Prg, Result};
+use crate::{Backend, Format, MAX_LAYERS, Plan, PlanBuilder, Prg, Result};
 
 const MAX_SCHEMES: usize = 64;
 const MAX_SNRS: usize = 1000;
@@ -170,7 +170,7 @@ impl SimulationBuilder {
         }
         self.snr_db.iter().try_for_each(|&snr| in_range("an SNR in dB", snr, -50.0..=100.0))?;
         let (shape, modulation) = (self.shape()?, Modulation::new(self.modulation)?);
-        let Shape { subcarriers, .. } = shape;
+        let subcarriers = shape.subcarriers;
         let symbols = self.symbols.unwrap_or(128usize.div_ceil(subcarriers));
         ensure!(
             symbols <= MAX_ELEMENTS / subcarriers,
@@ -179,17 +179,9 @@ impl SimulationBuilder {
         );
         let (ranks, backend) = (self.checked_ranks(shape)?, self.backend.unwrap_or_else(Backend::best));
         backend.require()?;
-        let subband = match self.prg {
-            Prg::Wideband => subcarriers,
-            Prg::Prbs(prbs) => prbs.saturating_mul(PRB),
-            Prg::Subcarrier => 1,
-        };
-        let search =
-            |selector: SelectorBuilder| selector.subband(subband).metric(self.metric).backend(backend);
-        let choosers =
-            self.schemes.iter().map(|scheme| Chooser::new(scheme, shape, &ranks, self.prg, search));
-        let (choosers, fingerprint) =
-            (choosers.collect::<Result<_>>()?, fingerprint(format!("{self:?}").as_bytes()));
+        let setup = Setup { shape, ranks, prg: self.prg, metric: self.metric, backend };
+        let choosers = setup.choosers(&self.schemes)?;
+        let fingerprint = fingerprint(format!("{self:?}").as_bytes());
         Ok(Simulation { options: self, shape, symbols, modulation, choosers, fingerprint })
     }
 

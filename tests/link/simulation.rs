@@ -159,6 +159,18 @@ fn going_round_a_recording_again_does_not_narrow_the_margin() {
 }
 
 #[test]
+fn no_word_is_prepared_before_every_scheme_is_checked() {
+    const LARGE: &str = "multipol:groups=8+8,bits=4,tie=free";
+    for (builder, words) in [
+        (link(&[LARGE, "nested-8tx"], "iid"), "nested-8tx has 8 ports, but 16"),
+        (link(&[LARGE], "iid").subcarriers(4096).prg(Prg::Subcarrier), "644096 words on 4096 samples"),
+    ] {
+        let used = allocation_counter::measure(|| assert_refused(builder.build(), words));
+        assert!(used.count_total < 1000, "{used:?}");
+    }
+}
+
+#[test]
 fn bad_options_are_refused() {
     let base = || link(&[FOUR_PORTS], "iid");
     for (builder, words) in [
