@@ -2,13 +2,13 @@
 
 use super::channel::Shape;
 use super::chooser::{Chooser, Setup};
-use super::fingerprint::fingerprint;
+use super::fingerprint::{fingerprint, with_words};
 use super::modulation::Modulation;
 use super::{ChannelModel, Scheme};
 use crate::check::in_range;
 use crate::csi::Metric;
 use crate::error::{bail, ensure};
-use crate::{Backend, Format, MAX_LAYERS, Plan, PlanBuilder, Prg, Result};
+use crate::{Backend, Codebook, Format, MAX_LAYERS, Plan, PlanBuilder, Prg, Result};
 
 const MAX_SCHEMES: usize = 64;
 const MAX_SNRS: usize = 1000;
@@ -181,16 +181,23 @@ impl SimulationBuilder {
         backend.require()?;
         let setup = Setup { shape, ranks, prg: self.prg, metric: self.metric, backend };
         let choosers = setup.choosers(&self.schemes)?;
-        let fingerprint = fingerprint(format!("{self:?}").as_bytes());
+        let mut fingerprint = fingerprint(format!("{self:?}").as_bytes());
+        for codebook in self.codebooks() {
+            fingerprint = with_words(fingerprint, codebook, &setup.ranks_of(codebook))?;
+        }
         Ok(Simulation { options: self, shape, symbols, modulation, choosers, fingerprint })
+    }
+
+    fn codebooks(&self) -> impl Iterator<Item = &Codebook> {
+        self.schemes.iter().filter_map(|scheme| match scheme {
+            Scheme::Codebook(restriction) => Some(restriction.codebook()),
+            _ => None,
+        })
     }
 
     fn shape(&self) -> Result<Shape> {
         let recorded = self.channel.recording().map(|(_, shape)| shape);
-        let of_codebook = self.schemes.iter().find_map(|scheme| match scheme {
-            Scheme::Codebook(restriction) => Some(restriction.codebook().ports()),
-            _ => None,
-        });
+        let of_codebook = self.codebooks().next().map(Codebook::ports);
         let Some(ports) = self.ports.or(of_codebook).or(recorded.map(|shape| shape.ports)) else {
             bail!(Invalid, "a simulation needs a codebook, or else its number of ports");
         };

@@ -144,6 +144,17 @@ fn threads_and_splits_change_no_bit() {
 }
 
 #[test]
+fn tallies_of_different_words_under_one_name_do_not_merge() {
+    let run = |seed, trials| {
+        let own = Codebook::from_words([random(2, 1, seed)]).unwrap();
+        Simulation::builder([Scheme::from(&own)]).snr_db([0.0]).build().unwrap().run(trials).unwrap()
+    };
+    let mut tally = run(1, 0..1);
+    tally.merge(&run(1, 1..2)).unwrap();
+    assert_refused(tally.merge(&run(2, 2..3)), "other options");
+}
+
+#[test]
 fn a_stopped_run_keeps_the_trials_that_it_finished() {
     let simulation = link(&["svd"], "iid").ports(2).snr_db([0.0]).build().unwrap();
     let stopped = simulation.run_with(5..1 << 36, Some(2), |_| ControlFlow::Break(())).unwrap();
