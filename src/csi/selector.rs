@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::channel::MAX_RECEIVE_ANTENNAS;
 use super::group::Group;
 use super::scorer::Scorer;
-use super::screen::Screen;
+use super::screen::{BEAM_BUDGET, Screen};
 use super::search::search;
 use super::{Channel, CqiMapping, Metric, Receiver, Report, Size};
 use crate::codebook::Restriction;
@@ -164,7 +164,7 @@ impl SelectorBuilder {
         );
         let screen = match self.backend {
             Backend::Scalar => None,
-            backend => Some(Screen::new(codebook, &mut groups, backend)?),
+            backend => Screen::new(codebook, &mut groups, backend, BEAM_BUDGET)?,
         };
         Ok(Selector { options: self, ranks, size, groups, screen })
     }

@@ -22,6 +22,9 @@ use sharing::{Sharing, Tile};
 /// The whitened peaks at which the kernel stays within the range of `f32`: about -180 to 180 dB.
 const PEAKS: Range<f64> = 1e-9..1e9;
 
+/// The memory that a selector spends on beams at most.
+pub(super) const BEAM_BUDGET: usize = 256 << 20;
+
 /// The words of a search, prepared for the kernel.
 #[derive(Clone, Debug)]
 pub(super) struct Screen {
@@ -41,13 +44,23 @@ pub(super) struct Brackets<'a> {
 
 impl Screen {
     /// Prepares the groups, and removes the words and groups that repeat earlier ones and so lose every tie.
-    pub(super) fn new(codebook: &Codebook, groups: &mut Vec<Group>, backend: Backend) -> Result<Self> {
+    ///
+    /// Words that share so little that their beams take more than `budget` bytes get no screen, and stay as they are.
+    pub(super) fn new(
+        codebook: &Codebook,
+        groups: &mut Vec<Group>,
+        backend: Backend,
+        budget: usize,
+    ) -> Result<Option<Self>> {
         let (mut sharing, mut seen) = (Sharing::default(), HashSet::new());
-        let mut classes = Vec::new();
-        for Group { rank, pmis } in std::mem::take(groups) {
+        let (mut classes, mut kept_groups) = (Vec::new(), Vec::new());
+        for &Group { rank, ref pmis } in groups.iter() {
             let (mut members, mut distinct, mut kept) = (HashSet::new(), Vec::new(), Vec::new());
-            for pmi in pmis {
+            for &pmi in pmis {
                 let class = sharing.class_of(&word(codebook, rank, pmi)?);
+                if sharing.beam_bytes() > budget {
+                    return Ok(None);
+                }
                 if members.insert(class) {
                     distinct.push(class);
                     kept.push(pmi);
@@ -57,10 +70,11 @@ impl Screen {
             sorted.sort_unstable();
             if seen.insert(sorted) {
                 classes.push(distinct);
-                groups.push(Group { rank, pmis: kept });
+                kept_groups.push(Group { rank, pmis: kept });
             }
         }
-        Ok(Self { backend, tiles: sharing.into_tiles(), classes })
+        *groups = kept_groups;
+        Ok(Some(Self { backend, tiles: sharing.into_tiles(), classes }))
     }
 
     /// Brackets every word, unless the SNR is beyond single precision.

@@ -77,14 +77,19 @@ impl<K: Hash + Eq, V> Distinct<K, V> {
     }
 }
 
+/// The first port of a beam, and its weights on the grid.
+type BeamKey = (usize, Vec<[i64; 2]>);
+
 /// The beams, columns and classes of the words seen so far.
 #[derive(Default)]
 pub(super) struct Sharing {
-    beams: Distinct<(usize, Vec<[i64; 2]>), Beam>,
+    beams: Distinct<BeamKey, Beam>,
     columns: Distinct<([usize; 2], [[i64; 2]; 2]), Column>,
     /// A class is the sorted columns of a word, with the rounded bits of their powers.
     classes: Distinct<Box<[(usize, u64)]>, ()>,
     full: Vec<Tile>,
+    /// The beams of the full tiles, each of which has its own copies.
+    copies: usize,
     open: OpenTile,
 }
 
@@ -108,6 +113,14 @@ impl Sharing {
             self.place(&layers);
         }
         class
+    }
+
+    /// About how much memory the beams take, with their keys and their copies in the tiles.
+    pub(super) fn beam_bytes(&self) -> usize {
+        let weights = self.beams.values.last().map_or(0, |beam| beam.weights.len());
+        let beam = size_of::<Beam>() + weights * size_of::<Complex32>();
+        let key = size_of::<BeamKey>() + weights * size_of::<[i64; 2]>();
+        self.beams.values.len() * (beam + key) + self.copies * beam
     }
 
     pub(super) fn into_tiles(mut self) -> Vec<Tile> {
@@ -170,6 +183,7 @@ impl Sharing {
 
     fn close(&mut self) {
         let OpenTile { beams, columns, pairs, tile } = std::mem::take(&mut self.open);
+        self.copies += beams.values.len();
         self.full.push(Tile { beams: beams.values, columns: columns.values, pairs: pairs.values, ..tile });
     }
 }

@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::Screen;
+use super::{BEAM_BUDGET, Screen};
 use crate::codebook::Restriction;
 use crate::csi::group::Group;
 use crate::csi::{Channel, Metric, Selector};
@@ -28,7 +28,7 @@ fn check_brackets(spec: &str, antennas: usize, spread: f64, noise_var: f64, metr
 
     let mut groups =
         Group::list(&Restriction::new(&codebook), &codebook.ranks().collect::<Vec<_>>()).unwrap();
-    let mut screen = Screen::new(&codebook, &mut groups, Backend::Portable).unwrap();
+    let mut screen = Screen::new(&codebook, &mut groups, Backend::Portable, BEAM_BUDGET).unwrap().unwrap();
     let words = groups.iter().flat_map(|group| (0..3).map(move |subband| (group, subband)));
     let exact: Vec<_> = words.map(|(g, subband)| scorer.scores(g.rank, &g.pmis, subband).unwrap()).collect();
     let mut kept = 0;
@@ -70,10 +70,19 @@ fn one_group_is_left_on_an_ordinary_channel() {
 fn words_share_their_beams_and_columns() {
     let codebook: Codebook = "nr-type1-sp:n1=4,n2=1,mode=1".parse().unwrap();
     let mut groups = Group::list(&Restriction::new(&codebook), &[1, 2, 3, 4]).unwrap();
-    let screen = Screen::new(&codebook, &mut groups, Backend::Portable).unwrap();
+    let screen = Screen::new(&codebook, &mut groups, Backend::Portable, BEAM_BUDGET).unwrap().unwrap();
     // 16 beams on each polarisation, with 4 co-phases. At rank 4, steps of 1 and 3 beams give the same pairs of
     // beams and a step of 2 gives each pair twice, which leaves 24 pairs with 2 co-phases.
     let [tile] = &screen.tiles[..] else { panic!("{} tiles", screen.tiles.len()) };
     assert_eq!((tile.beams.len(), tile.columns.len()), (32, 64));
     assert_eq!(tile.words.iter().filter(|&&rank| rank == 4).count(), 48);
+}
+
+#[test]
+fn words_past_the_budget_are_all_left_to_the_exact_search() {
+    let codebook: Codebook = "nr-type1-sp:n1=4,n2=1,mode=1".parse().unwrap();
+    let mut groups = Group::list(&Restriction::new(&codebook), &[4]).unwrap();
+    // The weights of the 32 beams alone take 1024 bytes.
+    assert!(Screen::new(&codebook, &mut groups, Backend::Portable, 1024).unwrap().is_none());
+    assert!(groups.iter().flat_map(|group| group.pmis.clone()).eq(0..96));
 }
