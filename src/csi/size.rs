@@ -6,6 +6,8 @@ use crate::{Codebook, Result};
 /// Limits on the words of the ranks searched, and on their matrix entries. They bound the time to prepare.
 const MAX_WORDS: u128 = 1 << 22;
 const MAX_ENTRIES: u128 = 1 << 28;
+/// The limit on subbands, which bounds the memory of a report.
+const MAX_SUBBANDS: usize = 1 << 20;
 /// The limit on words times subbands, which bounds the memory of a search.
 const MAX_SCORES: u128 = 1 << 26;
 /// The limit on the complex multiplications of a plain search, which bounds its time.
@@ -47,6 +49,7 @@ impl Size {
 
     /// Refuses a channel on which the search would take too long or too much memory.
     pub(super) fn admit(self, samples: usize, subbands: usize) -> Result<()> {
+        ensure!(subbands <= MAX_SUBBANDS, Limit, "{subbands} subbands are past the limit of {MAX_SUBBANDS}");
         let words = self.words;
         let (scores, products) = (words * subbands as u128, self.products_per_sample * samples as u128);
         ensure!(

@@ -72,3 +72,11 @@ fn a_search_too_large_is_refused_with_its_size() {
     let huge = book("ue-specific:ports=64,pmi=3x,an=64,bn=64");
     assert_refused(Selector::builder(&huge, 1).build(), &format!("{} words", 4096 * 4096 * 16));
 }
+
+#[test]
+fn too_many_subbands_are_refused_even_with_few_words() {
+    let codebook = Codebook::from_words([Matrix::from_fn(1, 1, |_, _| Complex64::ONE)]).unwrap();
+    let entries = vec![Complex64::ONE; (1 << 20) + 1];
+    let channel = Channel::new(&entries, [entries.len(), 1, 1]).unwrap();
+    assert_refused(Selector::builder(&codebook, 1).subband(1).select(&channel, 1.0), "1048577 subbands");
+}

@@ -9,7 +9,7 @@ use precode::codebook::{Bits, Index, Restriction};
 use precode::csi::{Channel, CqiTable, Metric, Report, Selector, SelectorBuilder};
 use precode::io::{NpyFile, open_codebook, write_pmi_table};
 use precode::{Backend, Codebook, Error, ErrorKind, PRB, Prg, Result};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::terminal;
 use crate::values::{backend, rank_range};
@@ -113,13 +113,14 @@ fn channel_shape(shape: &[usize], codebook: &Codebook) -> Result<[usize; 3]> {
     Err(Error::new(ErrorKind::Shape, message))
 }
 
+/// Goes subband by subband, since a JSON tree of them all would be several times the size of the report.
 fn print_json(out: &mut dyn Write, report: &Report, indices: &[Index]) -> std::io::Result<()> {
-    let subbands = report.subbands.iter().zip(indices).map(|(subband, index)| {
-        let index: Map<_, _> = index.iter().map(|(name, value)| (name.to_owned(), value.into())).collect();
-        json!({ "index": index, "cqi": subband.cqi })
-    });
-    let subbands: Value = subbands.collect();
-    writeln!(out, "{}", json!({ "rank": report.rank, "rate": report.rate, "subbands": subbands }))
+    write!(out, r#"{{"rank":{},"rate":{},"subbands":["#, report.rank, json!(report.rate))?;
+    for (n, (subband, index)) in report.subbands.iter().zip(indices).enumerate() {
+        let separator = if n == 0 { "" } else { "," };
+        write!(out, "{separator}{}", json!({ "index": Value::from_iter(index.iter()), "cqi": subband.cqi }))?;
+    }
+    writeln!(out, "]}}")
 }
 
 fn print_table(out: &mut dyn Write, report: &Report, indices: &[Index]) -> std::io::Result<()> {
