@@ -96,7 +96,7 @@ impl Codebook {
 
     /// The pmi of the word with this index.
     pub fn pmi(&self, rank: usize, index: &Index) -> Result<u64> {
-        self.check_names(rank, index)?;
+        self.check_names(rank, index.names())?;
         let (_, space) = self.family(rank)?;
         let values: Vec<u64> = space.names().iter().map(|name| index.get(name).unwrap_or(0)).collect();
         space.pmi(&values).or_else(|(place, ranges)| {
@@ -123,7 +123,7 @@ impl Codebook {
     /// The word with this index, or the one that a Type II report describes.
     pub fn word_at(&self, rank: usize, index: &Index) -> Result<Matrix> {
         match self.report_family() {
-            Some(family) => self.check_names(rank, index).and_then(|()| family.word(rank, index)),
+            Some(family) => self.check_names(rank, index.names()).and_then(|()| family.word(rank, index)),
             None => self.word(rank, self.pmi(rank, index)?),
         }
     }
@@ -150,6 +150,12 @@ impl Codebook {
     /// consecutive pmis.
     pub fn wideband_group(&self, rank: usize, pmi: u64) -> Result<u64> {
         Ok(self.locate(rank, pmi)?.1.wideband_group(pmi))
+    }
+
+    /// The names of the indices that hold for the whole band.
+    pub(crate) fn wideband_names(&self, rank: usize) -> Result<&[&'static str]> {
+        let (_, space) = self.family(rank)?;
+        Ok(&space.names()[..space.wideband_indices()])
     }
 
     pub(super) fn report_family(&self) -> Option<&dyn ReportFamily> {
@@ -192,10 +198,15 @@ impl Codebook {
         Error::template(ErrorKind::Invalid, text, [rank, low, high].map(|n| n as u64))
     }
 
-    pub(super) fn check_names(&self, rank: usize, index: &Index) -> Result<()> {
+    /// Fails on a name that no index of this rank has.
+    pub(crate) fn check_names<'a>(
+        &self,
+        rank: usize,
+        given: impl IntoIterator<Item = &'a str>,
+    ) -> Result<()> {
         let names = self.index_names(rank)?;
-        match index.iter().find(|(name, _)| !names.iter().any(|known| known == name)) {
-            Some((name, _)) => {
+        match given.into_iter().find(|name| !names.iter().any(|known| known == name)) {
+            Some(name) => {
                 Err(unknown("index name", name, &names).context(format_args!("{self} at rank {rank}")))
             }
             None => Ok(()),

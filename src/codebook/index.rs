@@ -54,6 +54,10 @@ impl Index {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, u64)> + Clone {
         self.values.iter().map(|(name, value)| (name.as_str(), *value))
     }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.iter().map(|(name, _)| name)
+    }
 }
 
 impl PartialEq for Index {

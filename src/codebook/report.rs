@@ -195,7 +195,7 @@ impl ReportFormat {
         self.check_rank(rank)?;
         let mut wire = Wire::packing(index.clone());
         if let Some(family) = self.codebook().report_family() {
-            self.codebook().check_names(rank, index)?;
+            self.codebook().check_names(rank, index.names())?;
             family.check(rank, index)?;
             family.transfer(rank, self.only_rank_one(), &mut wire)?;
         } else {

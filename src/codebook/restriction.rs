@@ -123,7 +123,7 @@ impl Restriction {
     /// Confines one index to a subset at every rank, as NR's bitmap over `i2` does.
     pub fn index_values(mut self, name: &str, values: &Subset) -> Result<Self> {
         let rank = self.lowest_rank();
-        self.codebook.check_names(rank, &Index::from_iter([(name, 0)]))?;
+        self.codebook.check_names(rank, [name])?;
         let place = self.codebook.family(rank)?.1.names().iter().take_while(|&&known| known != name).count();
         self.rules.push(Rule::Values(place, values.clone()));
         Ok(self)
@@ -207,7 +207,7 @@ impl Restriction {
         let Some(family) = self.codebook.report_family() else {
             return Ok(self.allows(rank, self.codebook.pmi(rank, index)?));
         };
-        self.codebook.check_names(rank, index)?;
+        self.codebook.check_names(rank, index.names())?;
         family.check(rank, index)?;
         self.rules.iter().try_fold(self.allows_rank(rank), |allowed, rule| match rule {
             Rule::Standard(bitmap) => Ok(allowed && family.allows(bitmap, rank, index)?),

@@ -90,10 +90,7 @@ pub fn fix_indices(
     let codebook = restriction.codebook().clone();
     check_subset(ports, codebook.ports(), channel)?;
     Size::of(&codebook, &[rank], 1)?;
-    let known = codebook.index_names(rank)?;
-    if let Some(name) = names.iter().find(|&name| !known.iter().any(|known| known == name)) {
-        bail!(Invalid, "{codebook} has the indices {}, and no {name:?}", known.join(", "));
-    }
+    codebook.check_names(rank, names.iter().copied())?;
     let covariance = channel.add_covariance(Matrix::zeros(ports.len(), ports.len()))?;
     let mut gathered: BTreeMap<Vec<u64>, (f64, f64)> = BTreeMap::new();
     for &pmi in restriction.subset(rank)?.values() {

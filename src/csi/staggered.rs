@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::codebook::Index;
+use crate::codebook::{Index, ReportFormat};
 use crate::error::{bail, ensure};
 use crate::{Codebook, Result};
 
@@ -31,21 +31,22 @@ const MAX_SUBBANDS: usize = 1 << 16;
 pub struct StaggeredPmi {
     codebook: Codebook,
     rank: usize,
-    names: Vec<String>,
+    /// The indices that take bits in a report.
+    sent: Vec<String>,
     subbands: Vec<Index>,
 }
 
 impl StaggeredPmi {
     /// Nothing known yet about 1 to 65,536 subbands.
     pub fn new(codebook: &Codebook, rank: usize, subbands: usize) -> Result<Self> {
-        codebook.count(rank)?;
+        let fields = ReportFormat::new(codebook).pmi_fields(rank, &codebook.index(rank, 0)?)?;
         ensure!(
             (1..=MAX_SUBBANDS).contains(&subbands),
             Limit,
             "a report has 1 to {MAX_SUBBANDS} subbands, not {subbands}"
         );
-        let (names, subbands) = (codebook.index_names(rank)?, vec![Index::new(); subbands]);
-        Ok(Self { codebook: codebook.clone(), rank, names, subbands })
+        let sent = fields.into_iter().filter(|field| field.bits > 0).map(|field| field.name).collect();
+        Ok(Self { codebook: codebook.clone(), rank, sent, subbands: vec![Index::new(); subbands] })
     }
 
     /// Takes some indices for a run of subbands. Wideband indices, those before `i2`, hold for all subbands.
@@ -56,13 +57,10 @@ impl StaggeredPmi {
             Invalid,
             "subbands {subbands:?} are empty or outside a report of {count}"
         );
-        if let Some((name, _)) = piece.iter().find(|(name, _)| !self.names.iter().any(|known| known == name))
-        {
-            bail!(Invalid, "{} has the indices {}, and no {name:?}", self.codebook, self.names.join(", "));
-        }
-        let wideband = &self.names[..self.names.iter().position(|name| name == "i2").unwrap_or(0)];
+        self.codebook.check_names(self.rank, piece.names())?;
+        let wideband = self.codebook.wideband_names(self.rank)?;
         for (name, value) in piece.iter() {
-            let reach = if wideband.iter().any(|known| known == name) { 0..count } else { subbands.clone() };
+            let reach = if wideband.contains(&name) { 0..count } else { subbands.clone() };
             self.subbands[reach].iter_mut().for_each(|index| index.set(name, value));
         }
         Ok(())
@@ -75,12 +73,9 @@ impl StaggeredPmi {
     }
 
     fn pmi(&self, index: &Index) -> Result<u64> {
-        let pmi = self.codebook.pmi(self.rank, index)?;
-        for name in self.names.iter().filter(|name| index.get(name).is_none()) {
-            let mut other = index.clone();
-            other.set(name, 1);
-            ensure!(self.codebook.pmi(self.rank, &other).is_err(), Invalid, "{name} has not been reported");
+        if let Some(name) = self.sent.iter().find(|name| index.get(name).is_none()) {
+            bail!(Invalid, "{name} has not been reported");
         }
-        Ok(pmi)
+        self.codebook.pmi(self.rank, index)
     }
 }

@@ -7,7 +7,7 @@ use precode::csi::{
     Association, BeamSurvey, Channel, ChannelEstimate, Cue, Metric, PortGrid, Selector, StaggeredPmi,
     fix_indices,
 };
-use precode::{Complex64, Matrix};
+use precode::{Codebook, Complex64, Matrix};
 
 use crate::model::{Band, Optimum, assert_refused, book, first_best, product, random_matrix};
 
@@ -153,4 +153,13 @@ fn staggered_pieces_rebuild_the_report() {
     assert_eq!(known.pmis().unwrap(), pmis);
     assert_refused(known.update(&"i3=0".parse().unwrap(), 0..1), "i3");
     assert_refused(known.update(&piece(0, "i2"), 2..4), "2..4");
+}
+
+#[test]
+fn a_missing_group_is_not_taken_for_the_first() {
+    // Groups 0 and 2 both have a word with i2 = 1.
+    let group = |size| (0..size).map(|seed| random_matrix(seed, 2, 1)).collect();
+    let mut known = StaggeredPmi::new(&Codebook::from_groups([2, 1, 2].map(group)).unwrap(), 1, 1).unwrap();
+    known.update(&"i2=1".parse().unwrap(), 0..1).unwrap();
+    assert_refused(known.pmis(), "i1 has not been reported");
 }
