@@ -10,7 +10,7 @@ use super::family::Lines;
 use super::parts::unitary::Subspace;
 use crate::error::ensure;
 use crate::vector::power;
-use crate::{Complex64, Matrix, Result};
+use crate::{Complex64, MAX_PORTS, Matrix, Result};
 
 /// The complex multiplies that a summary spends on comparing words, well under a second.
 const BUDGET: usize = 40_000_000;
@@ -21,13 +21,21 @@ const MAX_PSK: usize = 1024;
 /// The chordal distance between the spans of two matrices' columns: `||P_a - P_b|| / sqrt2` of their projectors.
 ///
 /// The scale, order and phases of the columns do not matter. So it is 0 for two vectors if one is a multiple of
-/// the other.
+/// the other. Each matrix has at most 64 rows and columns.
 pub fn chordal_distance(a: &Matrix, b: &Matrix) -> Result<f64> {
     check_comparable(a, b)?;
     Ok(Subspace::of(a).distance_sqr(&Subspace::of(b)).sqrt())
 }
 
 pub(super) fn check_comparable(a: &Matrix, b: &Matrix) -> Result<()> {
+    for (rows, cols) in [a, b].map(|word| (word.rows(), word.cols())) {
+        ensure!(rows > 0 && cols > 0, Shape, "a {rows} x {cols} matrix is empty");
+        ensure!(
+            rows.max(cols) <= MAX_PORTS,
+            Limit,
+            "a {rows} x {cols} matrix is past the limit of {MAX_PORTS} rows and columns"
+        );
+    }
     ensure!(a.rows() == b.rows(), Shape, "words of {} and {} ports have no distance", a.rows(), b.rows());
     ensure!(a.is_finite() && b.is_finite(), Invalid, "a word has an entry that is not finite");
     Ok(())

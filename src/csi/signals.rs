@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::best::first_best;
 use super::channel::gathered_power;
+use super::scorer::word;
 use super::{Channel, Size};
 use crate::codebook::{Index, Restriction, Subset};
 use crate::error::{bail, ensure};
@@ -94,7 +95,7 @@ pub fn fix_indices(
     let covariance = channel.add_covariance(Matrix::zeros(ports.len(), ports.len()))?;
     let mut gathered: BTreeMap<Vec<u64>, (f64, f64)> = BTreeMap::new();
     for &pmi in restriction.subset(rank)?.values() {
-        let (index, word) = (codebook.index(rank, pmi)?, codebook.word(rank, pmi)?.select_rows(ports));
+        let (index, word) = (codebook.index(rank, pmi)?, word(&codebook, rank, pmi)?.select_rows(ports));
         let (sum, count) = gathered.entry(names.iter().filter_map(|n| index.get(n)).collect()).or_default();
         *sum += (0..rank).map(|l| gathered_power(&covariance, &word, l)).sum::<f64>();
         *count += 1.0;

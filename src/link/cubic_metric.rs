@@ -13,7 +13,8 @@ use std::f64::consts::PI;
 use super::modulation::Modulation;
 use crate::check::in_range;
 use crate::error::ensure;
-use crate::{Format, Matrix, Result};
+use crate::vector::normalized;
+use crate::{Complex64, Format, Matrix, Result};
 
 /// The subcarriers of the widest NR carrier.
 const MAX_SPAN: usize = 275 * crate::PRB;
@@ -72,16 +73,17 @@ impl CubicMetric {
     /// The metric of the worst port of a precoder. Silent ports do not count.
     pub fn of(&self, word: &Matrix) -> Result<f64> {
         ensure!(word.is_finite(), Invalid, "the precoder has an entry that is not finite");
-        let ports = (0..word.rows()).filter_map(|port| {
-            let peak = word.row(port).iter().map(|w| w.norm()).fold(0.0, f64::max);
-            let sum = |n| word.row(port).iter().map(|w| (w.norm() / peak).powi(n)).sum::<f64>();
-            (peak > 0.0).then(|| {
-                6.0 + 9.0 * self.fourth * sum(4) / sum(2).powi(2) + self.sixth * sum(6) / sum(2).powi(3)
-            })
-        });
-        let worst = ports.fold(0.0, f64::max);
+        let ports = word.as_slice().chunks(word.cols().max(1));
+        let worst = ports.filter_map(|weights| self.mean_cube(weights)).fold(0.0, f64::max);
         ensure!(worst > 0.0, Invalid, "a precoder of zeros has no cubic metric");
         Ok((10.0 * worst.log10() - 1.52) / 1.56)
+    }
+
+    /// `mean(p^3)` of one port, unless it is silent.
+    fn mean_cube(&self, weights: &[Complex64]) -> Option<f64> {
+        let unit = normalized(weights.iter().copied())?;
+        let sum = |n| unit.iter().map(|w| w.norm_sqr().powi(n)).sum::<f64>();
+        Some(6.0 + 9.0 * self.fourth * sum(2) + self.sixth * sum(3))
     }
 }
 

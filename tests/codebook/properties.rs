@@ -258,6 +258,10 @@ fn distances_ignore_scale_and_basis_and_big_codebooks_are_sampled() {
     let (a, b) = (printed("1 1; 0 3j; 0 0", 1e-300), printed("0 1; 0 1; 5 0", 1e300));
     assert_near(chordal_distance(&a, &b).unwrap(), 1.0, 1e-12);
     assert_error(chordal_distance(&a, &printed("1; 0", 1.0)), "3 and 2 ports");
+    let (tall, empty) =
+        (Matrix::from_fn(100_000, 1, |_, _| 1.0.into()), Matrix::new(0, usize::MAX, vec![]).unwrap());
+    assert_error(distance(&tall, &tall), "100000 x 1 matrix is past the limit");
+    assert_error(chordal_distance(&empty, &empty), "empty");
     let summary = summary("multipol:groups=4+4+4+4,bits=4,tie=free", 12);
     assert!(summary.examined < 1000 && summary.words == 65536 * 1820);
 }

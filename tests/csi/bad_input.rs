@@ -1,7 +1,7 @@
 //! What a search refuses, and how it says so.
 
 use precode::codebook::Restriction;
-use precode::csi::{Channel, Selector};
+use precode::csi::{Channel, Selector, fix_indices};
 use precode::{Backend, Codebook, Complex64, ErrorKind, Matrix};
 
 use crate::model::{Band, assert_refused, book};
@@ -60,6 +60,8 @@ fn a_word_that_would_overflow_is_refused() {
         Selector::builder(&codebook, 1).select(&Band::random(3, [1, 1, 2]).channel(), 1.0),
         "limit",
     );
+    let band = Band::random(3, [1, 1, 2]);
+    assert_refused(fix_indices(Restriction::new(&codebook), &["pmi"], 1, &[0, 1], &band.channel()), "limit");
 }
 
 #[test]

@@ -47,4 +47,6 @@ fn bad_input_is_refused() {
     assert_refused(CubicMetric::contiguous(Format::Cf32, 72), "not a modulation");
     assert_refused(CubicMetric::clustered(Format::Qpsk, 2, 2000, 0), "span 4000");
     assert_refused(CubicMetric::contiguous(Format::Qpsk, 12).unwrap().of(&diagonal(&[0.0])), "zeros");
+    let empty = Matrix::new(usize::MAX, 0, vec![]).unwrap();
+    assert_refused(CubicMetric::contiguous(Format::Qpsk, 12).unwrap().of(&empty), "zeros");
 }
