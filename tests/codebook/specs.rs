@@ -135,3 +135,10 @@ fn bad_specs_say_what_is_allowed() {
     }
     assert_error(format!("multipol:phase={}0", "0+".repeat(9000)).parse::<Codebook>(), "at most 16384 bytes");
 }
+
+#[test]
+fn dedupe_checks_both_ranks_before_it_compares_a_word() {
+    let spec = format!("gain-4tx:n=256+255,l=256,q=16,dedupe=1,r2={}", ["0.0.1"; 129].join("+"));
+    let used = allocation_counter::measure(|| assert_error(spec.parse::<Codebook>(), "rank 2 has 1056768"));
+    assert!(used.count_total < 8192, "one allocation for each inner word of rank 1: {used:?}");
+}

@@ -79,17 +79,23 @@ impl WordSet {
     }
 }
 
-/// The `i1` of each inner word whose set of words is not equivalent to that of an earlier one.
-pub(super) fn survivors(form: &dyn LowRanks, rank: usize) -> Result<Vec<usize>> {
-    let (inner_words, outer_words) = form.sizes(rank);
-    let words = inner_words * outer_words;
-    ensure!(
-        words <= MAX_WORDS,
-        Limit,
-        "dedupe compares at most {MAX_WORDS} words, and rank {rank} has {words}"
-    );
+/// At ranks 1 and 2, the `i1` of each inner word whose set of words is not equivalent to that of an earlier one.
+pub(super) fn survivors(form: &dyn LowRanks) -> Result<[Vec<usize>; 2]> {
+    for rank in [1, 2] {
+        let (inner_words, outer_words) = form.sizes(rank);
+        let words = inner_words * outer_words;
+        ensure!(
+            words <= MAX_WORDS,
+            Limit,
+            "dedupe compares at most {MAX_WORDS} words, and rank {rank} has {words}"
+        );
+    }
+    Ok([1, 2].map(|rank| survivors_at(form, rank)))
+}
+
+fn survivors_at(form: &dyn LowRanks, rank: usize) -> Vec<usize> {
     let (mut kept, mut by_cell) = (Vec::new(), BTreeMap::<[i64; 2], Vec<WordSet>>::new());
-    for i1 in 0..inner_words {
+    for i1 in 0..form.sizes(rank).0 {
         let set = WordSet::new(form, rank, i1);
         let [low, high] = set.cell();
         let near = (low - 1..=low + 1).flat_map(|low| by_cell.range([low, high - 1]..=[low, high + 1]));
@@ -98,5 +104,5 @@ pub(super) fn survivors(form: &dyn LowRanks, rank: usize) -> Result<Vec<usize>> 
             by_cell.entry([low, high]).or_default().push(set);
         }
     }
-    Ok(kept)
+    kept
 }

@@ -96,9 +96,8 @@ impl Gain4Tx {
             Form::Generic(form) => Box::new(form.words()?),
             Form::Direct(form) => Box::new(form.words()?),
         };
-        let survivors = |rank| self.dedupe.then(|| dedupe::survivors(&*form, rank)).transpose();
         let family = Dual {
-            survivors: [survivors(1)?, survivors(2)?],
+            survivors: self.dedupe.then(|| dedupe::survivors(&*form)).transpose()?,
             form,
             legacy: self.has_legacy(),
             keep: [self.keep3.clone(), self.keep4.clone()],
@@ -128,14 +127,14 @@ fn cophase(rank: usize, c: usize) -> usize {
 struct Dual {
     form: Box<dyn LowRanks>,
     /// At ranks 1 and 2, the form's `i1` of each inner word that is left after removing duplicates.
-    survivors: [Option<Vec<usize>>; 2],
+    survivors: Option<[Vec<usize>; 2]>,
     legacy: bool,
     keep: [Vec<usize>; 2],
 }
 
 impl Dual {
     fn inner_words(&self, rank: usize) -> usize {
-        self.survivors[rank - 1].as_ref().map_or(self.form.sizes(rank).0, Vec::len)
+        self.survivors.as_ref().map_or(self.form.sizes(rank).0, |kept| kept[rank - 1].len())
     }
 }
 
@@ -160,7 +159,7 @@ impl Family for Dual {
         } else if i1 == self.inner_words(rank) {
             write_lte_word(i2, word);
         } else {
-            self.form.write(self.survivors[rank - 1].as_ref().map_or(i1, |kept| kept[i1]), i2, word);
+            self.form.write(self.survivors.as_ref().map_or(i1, |kept| kept[rank - 1][i1]), i2, word);
         }
     }
 }
