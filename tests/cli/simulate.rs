@@ -55,7 +55,9 @@ fn a_failure_is_one_line_and_leaves_the_output_alone() {
         ("--snr 5:-1:0", "rising"),
         ("--trials 0", "at least one trial"),
         ("--threads 0", "threads must be"),
-        ("--svg out.npy", "two different outputs"),
+        ("--svg ./out.npy", "two different outputs"),
+        ("--cubic-metric --subcarriers 144", "--subcarriers"),
+        ("--cubic-metric --codebook multipol:groups=4+4+4+4,bits=4,tie=free", "rank 2 of multipol"),
         ("--symbols 0 --ber-svg b.svg", "no bit error rate"),
     ] {
         folder.fails(&format!("simulate {TWO_PORTS} -o out.npy {args}"), &[words]);

@@ -1,11 +1,12 @@
 //! `precode simulate`.
 
+mod cubic_metric;
 mod plot;
 mod table;
 
 use std::io::Write;
 use std::ops::{ControlFlow, RangeInclusive};
-use std::path::PathBuf;
+use std::path::{PathBuf, absolute};
 
 use precode::csi::Metric;
 use precode::io::{OutputFile, open_channel_model, open_codebook};
@@ -103,7 +104,8 @@ pub struct Args {
     #[arg(long, value_name = "F.svg")]
     ber_svg: Option<PathBuf>,
     /// In place of the curves, list each codebook's cubic metric on an SC-FDMA uplink of 72 subcarriers
-    #[arg(long, requires = "codebook", conflicts_with_all = ["svg", "difference_svg", "ser_svg", "ber_svg"])]
+    #[arg(long, requires = "codebook")]
+    #[arg(conflicts_with_all = ["subcarriers", "svg", "difference_svg", "ser_svg", "ber_svg"])]
     cubic_metric: bool,
 }
 
@@ -114,7 +116,7 @@ impl Args {
         let paths = plots.iter().map(|plot| plot.path).chain([&self.output]);
         let mut files = paths.map(OutputFile::create).collect::<Result<Vec<_>>>()?;
         let rows = if self.cubic_metric {
-            table::of_cubic_metrics(&codebooks, self.ranks(), self.modulation)?
+            cubic_metric::rows(&codebooks, self.ranks().as_deref(), self.modulation)?
         } else {
             let curves = self.simulate(&codebooks)?;
             for (plot, file) in plots.iter().zip(&mut files) {
@@ -142,16 +144,16 @@ impl Args {
             (&self.ser_svg, "symbol error rate", true, all, |point| Some(point.ser?.mean)),
             (&self.ber_svg, "bit error rate", true, all, |point| Some(point.ber?.mean)),
         ];
-        let (mut plots, mut taken) = (Vec::new(), vec![&self.output]);
+        let (mut plots, mut taken) = (Vec::new(), vec![absolute(&self.output)?]);
         for (path, y_label, log_y, curves, value) in kinds {
             let Some(path) = path else { continue };
-            if taken.contains(&path) {
+            if taken.contains(&absolute(path)?) {
                 return Err(invalid(format!("{} is named as two different outputs", path.display())));
             }
             if log_y && self.symbols == Some(0) {
                 return Err(invalid(format!("with --symbols 0 there is no {y_label} to plot")));
             }
-            taken.push(path);
+            taken.push(absolute(path)?);
             plots.push(Plot { path, y_label, log_y, curves, value });
         }
         if self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
