@@ -11,6 +11,7 @@ use crate::{Complex64, Matrix, Result};
 ///
 /// Antennas are numbered polarisation by polarisation. The channel is not scaled back to unit power.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct CrossPol {
     /// The power that leaks between polarisations, 0 to 1; the XPD is `-10 log10(chi)` dB. The default is 0.1.
     pub chi: f64,

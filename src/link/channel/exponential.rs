@@ -10,6 +10,7 @@ use crate::{Complex64, Matrix, Result};
 /// Rayleigh fading with the correlation of [`Correlation::exponential`](crate::link::Correlation::exponential),
 /// or of its [`dual`](crate::link::Correlation::dual), for a user in a random direction.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Exponential {
     /// The correlation of neighbouring ports, 0 to 1. The default is 0.9.
     pub rho: f64,

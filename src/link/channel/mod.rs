@@ -67,8 +67,9 @@ trait Model: fmt::Debug + Send + Sync {
 /// use precode::link::{ChannelModel, CrossPol};
 ///
 /// let named: ChannelModel = "cross-pol:chi=0.1,slant=45".parse()?;
-/// let typed = ChannelModel::from(CrossPol { chi: 0.1, slant: 45.0, ..CrossPol::default() });
-/// assert_eq!(named.draw([1, 2, 4], 7, 0)?, typed.draw([1, 2, 4], 7, 0)?);
+/// let mut typed = CrossPol::default();
+/// typed.slant = 45.0;
+/// assert_eq!(named.draw([1, 2, 4], 7, 0)?, ChannelModel::from(typed).draw([1, 2, 4], 7, 0)?);
 /// # Ok::<(), precode::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ use crate::{Complex64, Matrix, Result};
 /// Port `(pol, v, h)` is number `(pol * nv + v) * nh + h`. A direction is the phase step from one element to the
 /// next, in turns. Each path fades independently for each polarisation and receive antenna.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Planar {
     /// The elements of a column. The default is 2 up to 16 ports, and 4 above.
     pub nv: Option<usize>,
