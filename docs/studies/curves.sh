@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes the tables and plots of simulation.md. Run it in an empty folder, with `precode` on the PATH.
+# Makes the tables and plots of studies.md. Run it in an empty folder, with `precode` on the PATH.
 set -eu
 
 eight_ports() {

@@ -1,4 +1,4 @@
-//! The depolarisation model of EP 2 111 695, equations 6 and 7.
+//! The depolarisation model of EP2111695, equations 6 and 7.
 
 use std::f64::consts::TAU;
 
