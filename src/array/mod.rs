@@ -6,9 +6,9 @@ mod matrices;
 mod shape;
 
 pub use matrices::{Matrices, WeightShape, table_for};
+pub use shape::{Element, GridShape, default_output, is_bfp};
 #[cfg(feature = "io")]
-pub(crate) use shape::check_input;
-pub use shape::{Element, GridShape, default_output};
+pub(crate) use shape::{check_input, is_bits};
 
 /// A shape as NumPy prints it.
 pub fn tuple(shape: &[usize]) -> String {

@@ -39,9 +39,19 @@ impl Element {
     }
 }
 
+/// Whether a format is block floating point.
+pub fn is_bfp(format: Format) -> bool {
+    format.block() == PRB
+}
+
+/// Whether a format is packed bits.
+pub(crate) fn is_bits(format: Format) -> bool {
+    Element::of(format) == Element::U8 && !is_bfp(format)
+}
+
 /// The output format when none is asked for: `ci16` for `ci16` and BFP, else `cf32`.
 pub fn default_output(input: Format) -> Format {
-    if input == Format::Ci16 || input.block() == PRB { Format::Ci16 } else { Format::Cf32 }
+    if input == Format::Ci16 || is_bfp(input) { Format::Ci16 } else { Format::Cf32 }
 }
 
 /// A grid of layers or ports.
@@ -88,8 +98,8 @@ impl GridShape {
             (Element::Complex, [rows, band @ .., 2]) if is_real && !band.is_empty() => (*rows, band),
             (Element::Real, [rows, 2, band @ ..]) => (*rows, band),
             (Element::I16 | Element::I8, [rows, band @ .., 2]) => (*rows, band),
-            (_, [rows, band @ .., last]) if format.block() == PRB && *last == block_bytes => (*rows, band),
-            (Element::Complex | Element::U8, [rows, band @ ..]) if format.block() == 1 => (*rows, band),
+            (_, [rows, band @ .., last]) if is_bfp(format) && *last == block_bytes => (*rows, band),
+            (Element::Complex | Element::U8, [rows, band @ ..]) if !is_bfp(format) => (*rows, band),
             _ => (0, &[][..]),
         };
         let (symbols, last) = match (band, held) {
@@ -97,7 +107,7 @@ impl GridShape {
             (&[symbols, last], _) => (Some(symbols), last),
             (_, Element::Complex) => return wrong("layers", "subcarriers"),
             (_, Element::Real) => return wrong("layers, 2", "subcarriers"),
-            (_, Element::U8) if format.block() == 1 => return wrong("layers", "bytes"),
+            _ if is_bits(format) => return wrong("layers", "bytes"),
             (_, Element::U8) => return wrong("layers", &format!("PRBs, {block_bytes}")),
             _ => return wrong("layers", "subcarriers, 2"),
         };
@@ -106,14 +116,13 @@ impl GridShape {
             Limit,
             "shape {given} has {rows} layers on its first axis, outside the limits of 1 to {MAX_LAYERS}"
         );
-        let is_bits = held == Element::U8 && format.block() == 1;
-        let subcarriers = if is_bits {
+        let subcarriers = if is_bits(format) {
             last.saturating_mul(8) / format.block_bits()
         } else {
             last.saturating_mul(format.block())
         };
         ensure!(
-            !is_bits || format.bytes(subcarriers) == Some(last),
+            !is_bits(format) || format.bytes(subcarriers) == Some(last),
             Shape,
             "{last} bytes are not a whole number of {format} symbols of {} bits",
             format.block_bits()
@@ -130,7 +139,7 @@ impl GridShape {
             "{format} needs whole PRBs of 12 subcarriers, but there are {} subcarriers",
             self.subcarriers
         );
-        let symbols = self.symbols.or((format.block() == PRB).then_some(1));
+        let symbols = self.symbols.or(is_bfp(format).then_some(1));
         Ok(Self { format, rows: ports, symbols, ..self })
     }
 
@@ -145,7 +154,7 @@ impl GridShape {
         let planes = (format.planes() > 1).then_some(format.planes());
         let band = match Element::of(format) {
             Element::Complex | Element::Real => vec![subcarriers],
-            Element::U8 if format.block() == PRB => vec![subcarriers / PRB, format.block_bits() / 8],
+            Element::U8 if is_bfp(format) => vec![subcarriers / PRB, format.block_bits() / 8],
             Element::U8 => vec![format.bytes(subcarriers).unwrap_or(usize::MAX)],
             _ => vec![subcarriers, 2],
         };
@@ -155,17 +164,13 @@ impl GridShape {
 
 /// BFP counts as input here, since it can be decompressed first.
 pub(crate) fn check_input(format: Format) -> Result<()> {
-    ensure!(
-        format.is_input() || format.block() == PRB,
-        Invalid,
-        "{format} is an output format, and cannot be read"
-    );
+    ensure!(format.is_input() || is_bfp(format), Invalid, "{format} is an output format, and cannot be read");
     Ok(())
 }
 
 fn infer_format(shape: &[usize], element: Element) -> Result<Format> {
     let given = tuple(shape);
-    let bfp = |bytes: usize| Format::ALL.iter().find(|f| f.block() == PRB && f.block_bits() / 8 == bytes);
+    let bfp = |bytes: usize| Format::ALL.iter().find(|&&f| is_bfp(f) && f.block_bits() / 8 == bytes);
     Ok(match (element, shape) {
         (Element::Real, [_, _, .., 2] | [_, 2, _, _]) => bail!(
             Invalid,

@@ -6,7 +6,7 @@ use numpy::ndarray::{ArrayView4, ArrayViewMut4, Axis};
 use numpy::{
     Complex32, Complex64, IntoPyArray, PyArray1, PyArray4, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods,
 };
-use precode::array::{Element, GridShape, WeightShape, default_output};
+use precode::array::{Element, GridShape, WeightShape, default_output, is_bfp};
 use precode::{Backend, Complex, Format, Input, Outcome, Output, Plan, Prg, Weights, bfp};
 use pyo3::prelude::*;
 
@@ -60,7 +60,7 @@ impl Grid {
 
     #[getter]
     fn is_compressed(&self) -> bool {
-        self.0.format.block() > 1
+        is_bfp(self.0.format)
     }
 
     /// The `ci16` grid and samples of contiguous BFP bytes.

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, ValueHint};
-use precode::array::{Matrices, WeightShape};
+use precode::array::{Matrices, WeightShape, is_bfp};
 use precode::codebook::Index;
 use precode::io::stream::{Container, Hints, Job, Source};
-use precode::{Backend, Engine, Error, ErrorKind, Format, PRB, Prg, Result, io};
+use precode::{Backend, Engine, Error, ErrorKind, Format, Prg, Result, io};
 
 use crate::terminal;
 use crate::values::{Cores, backend};
@@ -99,7 +99,7 @@ fn format(is_allowed: fn(Format) -> bool) -> impl TypedValueParser<Value = Forma
 }
 
 fn in_format() -> impl TypedValueParser<Value = Format> {
-    format(|format| format.is_input() || format.block() == PRB)
+    format(|format| format.is_input() || is_bfp(format))
 }
 
 impl Args {

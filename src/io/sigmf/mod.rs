@@ -3,7 +3,7 @@
 pub(super) mod archive;
 mod meta;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use meta::Meta;
 
@@ -15,6 +15,13 @@ use crate::error::ensure;
 pub(super) const META: &str = "sigmf-meta";
 pub(super) const DATA: &str = "sigmf-data";
 pub(super) const ARCHIVE: &str = "sigmf";
+
+/// The metadata file of the recording `name`, in which a dot does not start an ending.
+pub(super) fn meta_path(name: &Path) -> PathBuf {
+    let mut path = name.as_os_str().to_owned();
+    path.push(format!(".{META}"));
+    path.into()
+}
 
 /// Opens a recording by the path of its metadata.
 pub(super) fn open_pair(path: &Path) -> Result<(Meta, Data)> {

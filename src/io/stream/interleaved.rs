@@ -2,14 +2,12 @@
 
 use std::io::Read;
 
+use super::samples::{BIT_GROUP, Samples};
 use crate::array::{Element, GridShape};
 use crate::error::ensure;
 use crate::io::data::Data;
 use crate::io::dtype::Dtype;
 use crate::{Format, MAX_LAYERS, Result};
-
-/// Whatever the modulation, this many elements are whole bytes.
-pub(super) const BIT_GROUP: usize = 4;
 
 /// Far above any real symbol, and safe from overflow.
 const MAX_SUBCARRIERS: usize = usize::MAX >> 16;
@@ -85,9 +83,8 @@ impl Interleaved {
         Ok(GridShape { format, rows: layers, symbols: self.subcarriers.map(|_| count), subcarriers })
     }
 
-    /// Up to `wanted` more elements of each layer: their bytes, the elements that come before them in those, and
-    /// how many there are.
-    pub fn read(&mut self, wanted: usize) -> Result<(Vec<u8>, usize, usize)> {
+    /// Up to `wanted` more elements of each layer.
+    pub fn read(&mut self, wanted: usize) -> Result<Samples> {
         let group = if self.frame_bits().is_multiple_of(8) { 1 } else { BIT_GROUP };
         let (block, frame_bits) = (self.format.block(), self.frame_bits());
         let skip = self.elements % group;
@@ -106,6 +103,6 @@ impl Interleaved {
             self.carry = bytes[(skip + count) / group * group * frame_bits / 8..].into();
         }
         self.dtype.convert(self.format, &mut bytes)?;
-        Ok((bytes, skip, count))
+        Ok(Samples::interleaved(bytes, self.format, self.layers, skip, count))
     }
 }

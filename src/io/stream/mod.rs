@@ -6,13 +6,17 @@
 mod container;
 mod interleaved;
 mod job;
+mod open;
+mod reorder;
 mod rows;
+mod samples;
 mod sink;
 mod source;
 
 pub use container::Container;
 pub use job::Job;
-pub use source::{Hints, Source};
+pub use open::Hints;
+pub use source::Source;
 
 /// Elements that follow each other in every row: whole symbols, or a part of one that starts at a PRB.
 #[derive(Clone, Copy, Debug)]
@@ -29,33 +33,4 @@ impl Tile {
     fn elements(self) -> usize {
         self.symbols * self.subcarriers
     }
-}
-
-/// Reorders `rows` rows of items of `size` bytes into as many columns.
-fn transpose(bytes: &[u8], rows: usize, size: usize) -> Vec<u8> {
-    let columns = bytes.len() / size / rows.max(1);
-    gather(bytes, size, &[(columns, 1), (rows, columns)])
-}
-
-/// Copies items of `size` bytes in the order of nested loops, outermost first, each a count and a stride in items.
-fn gather(bytes: &[u8], size: usize, loops: &[(usize, usize)]) -> Vec<u8> {
-    let mut gathered = Vec::with_capacity(bytes.len());
-    let (&(count, stride), outer) = loops.split_last().unwrap_or((&(1, 0), &[]));
-    for start in offsets(outer) {
-        let items = (0..count).map(|i| &bytes[(start + i * stride) * size..]);
-        // A length that is known at compile time turns each copy into one move.
-        match size {
-            4 => items.for_each(|item| gathered.extend_from_slice(&item[..4])),
-            8 => items.for_each(|item| gathered.extend_from_slice(&item[..8])),
-            _ => items.for_each(|item| gathered.extend_from_slice(&item[..size])),
-        }
-    }
-    gathered
-}
-
-/// The offsets that nested loops visit, outermost first, each a count and a stride.
-fn offsets(loops: &[(usize, usize)]) -> impl Iterator<Item = usize> {
-    (0..loops.iter().map(|&(count, _)| count).product()).map(|i: usize| {
-        loops.iter().rfold((i, 0), |(i, offset), &(count, stride)| (i / count, offset + i % count * stride)).1
-    })
 }

@@ -3,8 +3,10 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{Tile, gather, offsets};
-use crate::array::{Element, GridShape};
+use super::Tile;
+use super::reorder::{gather, offsets};
+use super::samples::Samples;
+use crate::array::{GridShape, is_bits};
 use crate::io::data::Data;
 use crate::io::dtype::Dtype;
 use crate::io::npy::Header;
@@ -24,18 +26,17 @@ impl Rows {
         Ok(Self { shape, header, origin: data.stream_position()?, data })
     }
 
-    /// The rows of a tile, one behind the other. Each symbol of packed bits starts at a byte, as in the file.
-    pub fn read(&mut self, tile: Tile) -> Result<Vec<u8>> {
-        let GridShape { format, symbols, .. } = self.shape;
+    pub fn read(&mut self, tile: Tile) -> Result<Samples> {
+        let GridShape { format, rows, symbols, .. } = self.shape;
         let mut ranges: Vec<_> = self.header.shape.iter().map(|&size| 0..size).collect();
         let mut axis = format.planes();
         if symbols.is_some() {
             ranges[axis] = tile.symbol..tile.symbol + tile.symbols;
             axis += 1;
         }
-        let along = |subcarrier: usize| match Element::of(format) {
-            Element::U8 if format.block() == 1 => (subcarrier * format.block_bits()).div_ceil(8),
-            _ => subcarrier / format.block(),
+        let along = |subcarrier: usize| match is_bits(format) {
+            true => (subcarrier * format.block_bits()).div_ceil(8),
+            false => subcarrier / format.block(),
         };
         ranges[axis] = along(tile.first)..along(tile.first + tile.subcarriers);
         let has_pairs = format == Format::Cf32 && ranges.len() > axis + 1;
@@ -43,7 +44,7 @@ impl Rows {
         let mut bytes = self.read_box(&ranges)?;
         let dtype = self.header.dtype;
         Dtype { complex: dtype.complex || has_pairs, ..dtype }.convert(format, &mut bytes)?;
-        Ok(bytes)
+        Ok(Samples::of_rows(bytes, format, rows, tile))
     }
 
     /// The elements within a range of each axis, in C order.

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::{Container, transpose};
+use super::Container;
+use super::reorder::transpose;
 use crate::array::GridShape;
 use crate::error::{bail, ensure};
 use crate::io::data::in_temporary;
@@ -74,16 +75,11 @@ impl Sink {
                     Invalid,
                     "a SigMF pair cannot go to a pipe, but an archive can"
                 );
-                let (meta, mut base) = (meta()?, path.as_os_str().to_owned());
-                if Container::of_path(path).ok().flatten() != Some(container) {
-                    base.push(format!(".{}", sigmf::META));
-                }
-                let mut meta_file = OutputFile::create(Path::new(&base).with_extension(sigmf::META))?;
+                let has_ending = Container::of_path(path) == Ok(Some(container));
+                let (meta, path) = (meta()?, if has_ending { path.into() } else { sigmf::meta_path(path) });
+                let mut meta_file = OutputFile::create(path.with_extension(sigmf::META))?;
                 meta_file.write_all(meta.as_bytes())?;
-                Ok(Self {
-                    meta_file: Some(meta_file),
-                    ..start(&Path::new(&base).with_extension(sigmf::DATA), &[])?
-                })
+                Ok(Self { meta_file: Some(meta_file), ..start(&path.with_extension(sigmf::DATA), &[])? })
             }
             (Container::SigmfArchive, Some(array)) => {
                 let name = path
