@@ -117,7 +117,7 @@ impl Dtype {
         match (self.kind, self.width) {
             (Kind::Unsigned, _) => bits as f64,
             (Kind::Signed, _) => ((bits << spare) as i64 >> spare) as f64,
-            (Kind::Float, 2) => half(bits as u16),
+            (Kind::Float, 2) => half::f16::from_bits(bits as u16).into(),
             (Kind::Float, 4) => f32::from_bits(bits as u32).into(),
             (Kind::Float, _) => f64::from_bits(bits),
         }
@@ -128,18 +128,6 @@ impl Dtype {
         let (re, im) = bytes.split_at(self.width);
         Complex64::new(self.number(re), if self.complex { self.number(im) } else { 0.0 })
     }
-}
-
-/// IEEE 754 binary16: a sign, 5 bits of exponent and 10 of fraction.
-fn half(bits: u16) -> f64 {
-    let fraction = f64::from(bits & 0x3ff);
-    let magnitude = match i32::from(bits >> 10 & 0x1f) {
-        0 => fraction * 2f64.powi(-24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
-    };
-    if bits >> 15 == 0 { magnitude } else { -magnitude }
 }
 
 /// NumPy's name.

@@ -2,18 +2,24 @@
 
 use std::io::Read;
 
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use crate::Result;
 use crate::error::ensure;
 
 const MAX_BYTES: u64 = 32 << 20;
 
-/// Bytes 0x80 to 0x9f of Windows-1252, which is Latin-1 elsewhere.
-const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+pub(super) struct Text {
+    /// Every line ends with a line feed alone.
+    pub content: String,
+    /// Whether some bytes were not Unicode, and were taken for Windows-1252.
+    ///
+    /// Names and numbers are ASCII, which all legacy code pages share, so a wrong guess can only change prose.
+    pub is_guessed: bool,
+}
 
-/// Reads UTF-8, UTF-16 or UTF-32, or else Windows-1252, and ends every line with a line feed alone.
-///
-/// Names and numbers are ASCII, which all legacy code pages share, so a wrong guess can only change prose.
-pub(super) fn read_text(reader: impl Read) -> Result<String> {
+/// Reads UTF-8, UTF-16, UTF-32 or a legacy code page.
+pub(super) fn read_text(reader: impl Read) -> Result<Text> {
     let mut bytes = Vec::new();
     reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, Limit, "the text is past the limit of {} MiB", MAX_BYTES >> 20);
@@ -22,42 +28,50 @@ pub(super) fn read_text(reader: impl Read) -> Result<String> {
         File,
         "this is a spreadsheet or a zip archive; save it as text"
     );
-    let text = decode(&bytes);
+    let (mut content, is_guessed) = match unicode(&bytes) {
+        Some(content) => (content, false),
+        None => (legacy(&bytes), true),
+    };
     // DOS tools end a file with Ctrl-Z, and joined files have a byte-order mark in the middle.
-    let text = text.trim_end_matches(['\x1a', '\0']).replace('\u{feff}', "");
-    ensure!(!text.contains('\0'), File, "this is not a text file");
-    ensure!(!text.trim().is_empty(), File, "the file is empty");
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    content.truncate(content.trim_end_matches(['\x1a', '\0']).len());
+    for (from, to) in [("\u{feff}", ""), ("\r\n", "\n"), ("\r", "\n")] {
+        if content.contains(from) {
+            content = content.replace(from, to);
+        }
+    }
+    ensure!(!content.contains('\0'), File, "this is not a text file");
+    ensure!(!content.trim().is_empty(), File, "the file is empty");
+    Ok(Text { content, is_guessed })
 }
 
-fn decode(bytes: &[u8]) -> String {
+fn unicode(bytes: &[u8]) -> Option<String> {
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)));
-        units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+        Some(units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
     };
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let (units, odd) = bytes.as_chunks();
-        let text = String::from_utf16_lossy(&units.iter().map(|&bytes| unit(bytes)).collect::<Vec<_>>());
-        // Half a character means that the file was cut, perhaps inside a number.
-        if odd.is_empty() { text } else { text + "\u{fffd}" }
-    };
+    let utf16 = |order: &'static Encoding| Some(order.decode_without_bom_handling(bytes).0.into());
     // Without a mark, the zero halves of ASCII characters give UTF-16 away.
-    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let start = &bytes[..bytes.len().min(1 << 16)];
+    let zeros = |first: usize| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     match bytes {
         [0xff, 0xfe, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(u32::from_be_bytes),
-        [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
-        _ if zeros(1) > zeros(0) + bytes.len() / 8 => utf16(u16::from_le_bytes),
-        _ if zeros(0) > zeros(1) + bytes.len() / 8 => utf16(u16::from_be_bytes),
-        _ => str::from_utf8(bytes).map_or_else(|_| legacy(bytes), String::from),
+        [0xff, 0xfe, ..] => utf16(UTF_16LE),
+        [0xfe, 0xff, ..] => utf16(UTF_16BE),
+        _ if zeros(1) > zeros(0) + start.len() / 8 => utf16(UTF_16LE),
+        _ if zeros(0) > zeros(1) + start.len() / 8 => utf16(UTF_16BE),
+        _ => str::from_utf8(bytes).ok().map(String::from),
     }
 }
 
+/// What is UTF-8 stays so, since one pasted character must not garble the rest.
 fn legacy(bytes: &[u8]) -> String {
-    let special: Vec<char> = WINDOWS_1252.chars().collect();
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).iter();
-    bytes
-        .map(|&byte| special.get(usize::from(byte).wrapping_sub(0x80)).copied().unwrap_or(byte.into()))
-        .collect()
+    let all_bytes: Vec<u8> = (0..=u8::MAX).collect();
+    let characters: Vec<char> = WINDOWS_1252.decode_without_bom_handling(&all_bytes).0.chars().collect();
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|&byte| characters[usize::from(byte)]));
+    }
+    text
 }

@@ -88,6 +88,50 @@ fn metadata_carries_over_except_what_described_the_old_data() {
 }
 
 #[test]
+fn a_guessed_code_page_is_reported_where_its_text_is_kept() {
+    let folder = Folder::new();
+    folder.write("x.sigmf-data", [0; 8]);
+    let text = meta(&json!({"core:datatype": "cf32_le", "core:author": "Zoë ?"}), &json!([]));
+    folder.write("x.sigmf-meta", text.bytes().map(|b| if b == b'?' { 0xe9 } else { b }).collect::<Vec<_>>());
+    assert_eq!(stderr(&folder.ok("apply x -o y.npy --identity")), "");
+    let warning = stderr(&folder.ok("apply x -o y.sigmf-meta --identity"));
+    assert!(warning.starts_with("warning: x: ") && warning.contains("Windows-1252"), "{warning}");
+    assert!(String::from_utf8(folder.read("y.sigmf-meta")).unwrap().contains("Zoë é"));
+}
+
+#[test]
+fn numbers_in_the_metadata_carry_over_to_the_last_digit() {
+    let folder = Folder::new();
+    folder.write("x.sigmf-data", [0; 8]);
+    let frequencies = (1..200).map(|n| 3.5e9 + f64::from(n) / 7.0);
+    let captures = frequencies.clone().map(|hz| json!({"core:sample_start": 0, "core:frequency": hz}));
+    folder.write("x.sigmf-meta", meta(&json!({"core:datatype": "cf32_le"}), &captures.collect()));
+    folder.ok("apply x -o y.sigmf-meta --identity");
+    let written = String::from_utf8(folder.read("y.sigmf-meta")).unwrap();
+    let lines = written.lines().filter_map(|line| line.trim().strip_prefix("\"core:frequency\": "));
+    assert!(lines.map(|number| number.parse::<f64>().unwrap()).eq(frequencies));
+}
+
+#[test]
+fn a_foreign_dataset_may_start_at_an_offset_and_overrules_metadata_only() {
+    let folder = Folder::new();
+    let global = json!({
+        "core:datatype": "ci16_be", "core:dataset": "x.dat", "core:metadata_only": true, "core:offset": 500,
+    });
+    folder.write("x.sigmf-meta", meta(&global, &json!([{"core:sample_start": 500, "core:header_bytes": 1}])));
+    folder.write("x.dat", [9, 0x80, 0, 1, 2]);
+    folder.ok("apply x -o y.npy --identity");
+    assert_eq!(folder.load::<i16>("y.npy", "<i2", &[1, 1, 2]), [-32768, 258]);
+}
+
+#[test]
+fn an_output_that_is_named_after_another_format_gives_a_warning() {
+    let folder = folder();
+    assert_eq!(stderr(&folder.ok("apply x.npy -o z.cf32 --identity")), "");
+    assert!(stderr(&folder.ok("apply x.npy -o z.ci16 --identity")).contains("z.ci16 holds cf32, not ci16"));
+}
+
+#[test]
 fn other_datatypes_are_scaled_to_one() {
     let folder = Folder::new();
     let cases: [(&str, &[u8], _); 4] = [

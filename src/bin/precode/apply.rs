@@ -132,11 +132,9 @@ impl Args {
                 bar.get_or_insert_with(start).set_position(done as u64);
             }
         };
-        let outcome = job.run(progress)?;
+        let warnings = job.run(progress)?;
         drop(bar);
-        if outcome.clipped {
-            terminal::report("warning", "some samples clipped at full scale; a smaller --gain avoids that");
-        }
+        warnings.iter().for_each(|warning| terminal::report("warning", warning));
         Ok(())
     }
 

@@ -29,7 +29,7 @@ const MAX_VALUES: usize = 1 << 22;
 pub fn read_pmi_table(path: impl AsRef<Path>, codebook: &Codebook, rank: usize) -> Result<Vec<Index>> {
     let names = codebook.index_names(rank)?;
     let path = path.as_ref();
-    in_file(path, || Table { codebook, rank, names }.parse(&read_text(Data::open(path)?)?))
+    in_file(path, || Table { codebook, rank, names }.parse(&read_text(Data::open(path)?)?.content))
 }
 
 struct Table<'a> {

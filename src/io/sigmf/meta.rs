@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use crate::error::{bail, ensure};
 use crate::io::dtype::{Dtype, Kind};
-use crate::io::text::read_text;
+use crate::io::text::{Text, read_text};
 use crate::{Error, ErrorKind, Format, Result};
 
 const EXTENSION: &str = "precode";
@@ -34,8 +34,12 @@ pub(in crate::io) struct Meta {
     pub subcarriers: Option<usize>,
     /// The name of the data file, if it is not the usual one.
     pub dataset: Option<String>,
-    /// The bytes before and after the samples.
-    pub margins: [u64; 2],
+    /// The foreign bytes before the samples.
+    pub header_bytes: u64,
+    /// The foreign bytes after them.
+    pub trailing_bytes: u64,
+    /// Whether the code page had to be guessed.
+    pub is_guessed: bool,
     global: Map<String, Value>,
     captures: Vec<Value>,
     annotations: Vec<Value>,
@@ -44,75 +48,33 @@ pub(in crate::io) struct Meta {
 impl Meta {
     pub fn read(reader: impl Read) -> Result<Self> {
         let text = read_text(reader)?;
-        let values = text.matches([',', '[', '{']).count();
-        ensure!(
-            values <= MAX_VALUES,
-            Limit,
-            "the metadata has about {values} values, past the limit of {MAX_VALUES}"
-        );
-        // The second byte of a Shift JIS or GBK character can be a backslash.
-        let hint = if text.is_ascii() { "" } else { "; if it is in a legacy code page, save it as UTF-8" };
-        let mut json: Value = serde_json::from_str(&text).map_err(|error| {
-            Error::new(ErrorKind::File, format!("the metadata is not JSON: {error}{hint}"))
-        })?;
+        let mut json = parse_json(&text)?;
         let mut take = |key: &str| json.get_mut(key).map(Value::take).unwrap_or_default();
         let Value::Object(global) = take("global") else {
             bail!(File, "the metadata has no \"global\" object")
         };
-        let (mut captures, annotations) =
-            (list(take("captures"), "captures")?, list(take("annotations"), "annotations")?);
+        let mut captures = list(take("captures"), "captures")?;
+        let annotations = list(take("annotations"), "annotations")?;
         let field = |key: &str| global.get(key).unwrap_or(&Value::Null);
+        let number = |key| count(global.get(key), key);
+        let size = |key| number(key).map(|n| n.map(|n| usize::try_from(n).unwrap_or(usize::MAX)));
 
         let Some(datatype) = field("core:datatype").as_str() else {
             bail!(File, "the metadata has no core:datatype")
         };
-        ensure!(
-            field("core:metadata_only") != true,
-            File,
-            "core:metadata_only says that there are no samples"
-        );
-        for extension in list(field("core:extensions").clone(), "core:extensions")? {
-            let name = &extension["name"];
-            let is_usable = extension["optional"] != false || name == EXTENSION;
-            ensure!(
-                is_usable,
-                File,
-                "the recording requires the extension {:.60}, which is not known",
-                name.to_string()
-            );
-        }
-        let dataset = field("core:dataset").as_str().map(String::from);
-        if let Some(name) = &dataset {
-            let is_bare = Path::new(name).file_name().is_some_and(|bare| bare == name.as_str());
-            ensure!(
-                is_bare,
-                File,
-                "core:dataset must be a file name without a directory, not \"{name:.60}\""
-            );
-        }
-        let mut margins = [0, count(global.get("core:trailing_bytes"), "core:trailing_bytes")?.unwrap_or(0)];
-        for (n, capture) in captures.iter_mut().enumerate() {
-            let header =
-                capture.as_object_mut().and_then(|capture| capture.shift_remove("core:header_bytes"));
-            if let Some(bytes @ 1..) = count(header.as_ref(), "core:header_bytes")? {
-                let start = count(capture.get("core:sample_start"), "core:sample_start")?.unwrap_or(0);
-                ensure!(
-                    n == 0 && start == 0,
-                    File,
-                    "capture {n} has core:header_bytes among the samples, which is not read"
-                );
-                margins[0] = bytes;
-            }
-        }
-        let size = |key| {
-            Ok::<_, Error>(count(global.get(key), key)?.map(|n| usize::try_from(n).unwrap_or(usize::MAX)))
-        };
+        check_extensions(field("core:extensions"))?;
+        let dataset = field("core:dataset").as_str().map(bare_name).transpose()?;
+        // The specification lets a named dataset overrule this key.
+        let has_samples = field("core:metadata_only") != true || dataset.is_some();
+        ensure!(has_samples, File, "core:metadata_only says that there are no samples");
         Ok(Self {
             dtype: parse_datatype(datatype)?,
             channels: size("core:num_channels")?.unwrap_or(1),
             subcarriers: size(SUBCARRIERS)?,
             dataset,
-            margins,
+            header_bytes: take_header_bytes(&mut captures, number("core:offset")?.unwrap_or(0))?,
+            trailing_bytes: number("core:trailing_bytes")?.unwrap_or(0),
+            is_guessed: text.is_guessed,
             global,
             captures,
             annotations,
@@ -165,6 +127,54 @@ impl Meta {
         }
         Ok(format!("{:#}\n", json!({"global": global, "captures": captures, "annotations": annotations})))
     }
+}
+
+fn parse_json(text: &Text) -> Result<Value> {
+    let values = text.content.bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count();
+    ensure!(
+        values <= MAX_VALUES,
+        Limit,
+        "the metadata has about {values} values, past the limit of {MAX_VALUES}"
+    );
+    // The second byte of a Shift JIS or GBK character can be a backslash.
+    let hint = if text.is_guessed { "; it is in a legacy code page, so save it as UTF-8" } else { "" };
+    serde_json::from_str(&text.content)
+        .map_err(|error| Error::new(ErrorKind::File, format!("the metadata is not JSON: {error}{hint}")))
+}
+
+fn check_extensions(extensions: &Value) -> Result<()> {
+    for extension in list(extensions.clone(), "core:extensions")? {
+        let name = &extension["name"];
+        let is_usable = extension["optional"] != false || name == EXTENSION;
+        ensure!(
+            is_usable,
+            File,
+            "the recording requires the extension {:.60}, which is not known",
+            name.to_string()
+        );
+    }
+    Ok(())
+}
+
+fn bare_name(name: &str) -> Result<String> {
+    let is_bare = Path::new(name).file_name().is_some_and(|bare| bare == name);
+    ensure!(is_bare, File, "core:dataset must be a file name without a directory, not \"{name:.60}\"");
+    Ok(name.into())
+}
+
+/// Removes `core:header_bytes` from the captures, and gives those before the first sample, whose index is `offset`.
+fn take_header_bytes(captures: &mut [Value], offset: u64) -> Result<u64> {
+    let mut header_bytes = 0;
+    for (n, capture) in captures.iter_mut().enumerate() {
+        let header = capture.as_object_mut().and_then(|capture| capture.shift_remove("core:header_bytes"));
+        if let Some(bytes @ 1..) = count(header.as_ref(), "core:header_bytes")? {
+            let start = count(capture.get("core:sample_start"), "core:sample_start")?.unwrap_or(0);
+            let is_first = n == 0 && (start == 0 || start == offset);
+            ensure!(is_first, File, "capture {n} has core:header_bytes among the samples, which is not read");
+            header_bytes = bytes;
+        }
+    }
+    Ok(header_bytes)
 }
 
 fn list(value: Value, key: &str) -> Result<Vec<Value>> {

@@ -30,7 +30,7 @@ pub(super) fn open_pair(path: &Path) -> Result<(Meta, Data)> {
         meta.dataset.as_ref().map_or_else(|| path.with_extension(DATA), |name| path.with_file_name(name));
     let data = in_file(&path, || {
         let mut data = Data::open(&path)?;
-        if meta.margins != [0, 0] {
+        if meta.header_bytes > 0 || meta.trailing_bytes > 0 {
             data.spool(u64::MAX)?;
             let len = data.remaining().unwrap_or(0);
             narrow(&meta, &mut data, 0, len)?;
@@ -42,7 +42,7 @@ pub(super) fn open_pair(path: &Path) -> Result<(Meta, Data)> {
 
 /// Keeps the samples of a dataset that lies at `start`, without the foreign bytes around them.
 fn narrow(meta: &Meta, data: &mut Data, start: u64, len: u64) -> Result<()> {
-    let [header, trailer] = meta.margins;
+    let (header, trailer) = (meta.header_bytes, meta.trailing_bytes);
     let fits = header.saturating_add(trailer) <= len;
     ensure!(
         fits,

@@ -26,7 +26,6 @@ impl Container {
 
     /// What a file name's ending says, if anything.
     pub(super) fn of_path(path: &Path) -> Result<Option<Self>> {
-        let ending = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         Ok(Some(match ending(path).as_str() {
             "npy" => Self::Npy,
             sigmf::META | sigmf::DATA => Self::SigmfPair,
@@ -39,10 +38,19 @@ impl Container {
                 bail!(File, "a compressed .{packed} file is not supported; unpack it, or use a pipe")
             }
             "raw" | "bin" | "dat" | "iq" | "cfile" => Self::Raw,
-            other if other.parse::<Format>().is_ok() => Self::Raw,
+            _ if named_format(path).is_some() => Self::Raw,
             _ => return Ok(None),
         }))
     }
+}
+
+fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The format that a file such as `y.ci16` is named after.
+pub(super) fn named_format(path: &Path) -> Option<Format> {
+    ending(path).parse().ok()
 }
 
 impl FromStr for Container {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::container::named_format;
 use super::sink::{Contents, Sink, needs_shape};
 use super::{Container, Source, Tile};
 use crate::array::{GridShape, Matrices, default_output};
@@ -40,7 +41,9 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     /// Precodes everything, and after each tile tells `progress` the elements done and, if known, their total.
-    pub fn run(mut self, mut progress: impl FnMut(usize, Option<usize>)) -> Result<Outcome> {
+    ///
+    /// The result is what the user should be warned of.
+    pub fn run(mut self, mut progress: impl FnMut(usize, Option<usize>)) -> Result<Vec<String>> {
         let (container, format) =
             (self.container()?, self.format.unwrap_or(default_output(self.input.format())));
         let (ports, layers) = (self.matrices.shape().ports, self.matrices.shape().layers);
@@ -90,7 +93,26 @@ impl Job<'_> {
         let path = self.input.path.display();
         ensure!(total.is_none_or(|total| total == done), File, "{path}: the file shrank while it was read");
         ensure!(total.is_some() || done > 0, File, "{path}: the input is empty");
-        sink.finish().map(|()| outcome)
+        sink.finish().map(|()| self.warnings(container, format, outcome))
+    }
+
+    fn warnings(&self, container: Container, format: Format, outcome: Outcome) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if outcome.clipped {
+            warnings.push("some samples clipped at full scale; a smaller --gain avoids that".into());
+        }
+        if let Some(named) = named_format(self.output).filter(|&named| named != format) {
+            let path = self.output.display();
+            warnings.push(format!("{path} holds {format}, not {named}; --out-format chooses the format"));
+        }
+        let keeps_prose = matches!(container, Container::SigmfPair | Container::SigmfArchive);
+        if keeps_prose && self.input.meta.as_ref().is_some_and(|meta| meta.is_guessed) {
+            let path = self.input.path.display();
+            warnings.push(format!(
+                "{path}: the metadata is not UTF-8, and was read as Windows-1252; if that garbles its text, save it as UTF-8"
+            ));
+        }
+        warnings
     }
 
     /// As the user or the file name says, or else an array for an array and raw samples for the rest.
