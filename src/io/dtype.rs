@@ -12,12 +12,13 @@ pub(super) enum Kind {
     Float,
     Signed,
     Unsigned,
+    Bool,
 }
 
 impl Kind {
     /// The letter that NumPy and SigMF both use.
     pub fn letter(self) -> char {
-        ['f', 'i', 'u'][self as usize]
+        ['f', 'i', 'u', 'b'][self as usize]
     }
 }
 
@@ -58,6 +59,7 @@ impl Dtype {
             (Kind::Signed, 1) => Element::I8,
             (Kind::Unsigned, 2) => Element::U16,
             (Kind::Unsigned, 1) => Element::U8,
+            (Kind::Bool, _) => bail!(Invalid, "bool samples are not read; pack bits with numpy.packbits"),
             _ => bail!(
                 Invalid,
                 "{self} samples have no known scale; save them as complex64, or as int16 pairs"
@@ -115,6 +117,7 @@ impl Dtype {
         };
         let spare = 64 - 8 * self.width;
         match (self.kind, self.width) {
+            (Kind::Bool, _) => (bits != 0).into(),
             (Kind::Unsigned, _) => bits as f64,
             (Kind::Signed, _) => ((bits << spare) as i64 >> spare) as f64,
             (Kind::Float, 2) => half::f16::from_bits(bits as u16).into(),
@@ -138,6 +141,7 @@ impl fmt::Display for Dtype {
             (Kind::Float, false) => write!(f, "float{}", 8 * self.width),
             (Kind::Signed, _) => write!(f, "int{}", 8 * self.width),
             (Kind::Unsigned, _) => write!(f, "uint{}", 8 * self.width),
+            (Kind::Bool, _) => f.write_str("bool"),
         }
     }
 }

@@ -9,6 +9,7 @@ mod dtype;
 mod npy;
 mod output;
 mod pmi;
+mod reorder;
 mod sigmf;
 #[doc(hidden)]
 pub mod stream;

@@ -106,6 +106,10 @@ fn bad_layers() {
         &[header("<c16", false, &[2, 1]), bytemuck::cast_slice(&[0.0, 0.0, -1e39, 0.0]).into()].concat(),
         &["-1e39"],
     );
+    folder.write("bits.npy", zeros("|b1", &[2, 24]));
+    folder.fails("apply bits.npy -o out.npy --weights w.npy --in-format qpsk", &["bool", "packbits"]);
+    folder.write("x.pkl", b"\x80\x04\x95");
+    folder.fails("apply x.pkl -o out.npy --weights w.npy", &["x.pkl", "pickle"]);
     folder.fails("apply absent.npy -o out.npy --weights w.npy", &["absent.npy"]);
     folder.write("x.raw", [0; 100]);
     folder.fails("apply x.raw -o out.npy --weights w.npy", &["--in-format", "--layers"]);

@@ -30,7 +30,7 @@ fn headers_are_read_however_they_are_spelt() {
 
 #[test]
 fn numbers_are_read_at_face_value() {
-    let cases: [(&str, &[u8], _); 8] = [
+    let cases: [(&str, &[u8], _); 10] = [
         (">c8", &[0x3f, 0xc0, 0, 0, 0xc0, 0, 0, 0], (1.5, -2.0)),
         ("<c16", &[0.1f64.to_le_bytes(), 1e-200f64.to_le_bytes()].concat(), (0.1, 1e-200)),
         ("<f2", &[0x00, 0xbe], (-1.5, 0.0)),
@@ -39,6 +39,8 @@ fn numbers_are_read_at_face_value() {
         ("<i8", &i64::MIN.to_le_bytes(), (-(2f64.powi(63)), 0.0)),
         ("<u2", &[0xff, 0xff], (65535.0, 0.0)),
         ("|b1", &[1], (1.0, 0.0)),
+        ("?", &[0xff], (1.0, 0.0)),
+        ("complex64", &[1.5f32.to_ne_bytes(), (-2f32).to_ne_bytes()].concat(), (1.5, -2.0)),
     ];
     for (descr, bytes, (re, im)) in cases {
         assert_eq!(
@@ -64,6 +66,7 @@ fn what_is_not_an_array_of_numbers_is_refused() {
     assert_refused(read("'<c8'", "0", "(1,)", &[0; 8]), &["damaged"]);
     assert_refused(read("'<c8'", "False", "(4294967296, 4294967296)", &[]), &["too large"]);
     let raw = |bytes: &[u8]| with_file(bytes, |path| read_npy(path));
+    assert_refused(raw(b"MATLAB 5.0 MAT-file"), &["MATLAB"]);
     assert_refused(raw(b"PK\x03\x04"), &[".npz"]);
     assert_refused(raw(b"\x93NUMPY\x02\x00\xff\xff\xff\xff"), &["4294967295"]);
     assert_refused(raw(&file(4, "{}", &[])), &["version 4.0"]);

@@ -1,4 +1,6 @@
 //! The header of a .npy file: a Python literal behind a magic string and a length.
+//!
+//! The literal has three keys and no nesting, so it is read here rather than by a parser for all of Python's.
 
 use std::io::Read;
 
@@ -8,6 +10,14 @@ use crate::error::{bail, ensure};
 use crate::io::dtype::{Dtype, Kind};
 
 pub(in crate::io) const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// What people take for a .npy file, by its first bytes.
+const LOOKALIKES: [(&[u8], &str); 4] = [
+    (b"PK", "a .npz or zip archive"),
+    (b"\x80", "a pickle, which is never loaded"),
+    (b"MATLAB", "a MATLAB file"),
+    (b"\x89HDF", "an HDF5 file"),
+];
 
 /// Far above the header of any array of numbers.
 const MAX_HEADER_BYTES: usize = 1 << 20;
@@ -32,16 +42,9 @@ impl Header {
         };
         let start = next(8)?;
         ensure!(!start.is_empty(), File, "the file is empty");
-        ensure!(
-            !start.starts_with(b"PK"),
-            File,
-            "this is a .npz or zip archive; save one array with numpy.save"
-        );
-        ensure!(
-            start[0] != 0x80,
-            File,
-            "this is a pickle, which is never loaded; save the array with numpy.save"
-        );
+        if let Some(what) = lookalike(&start) {
+            bail!(File, "this is {what}; save one array with numpy.save");
+        }
         ensure!(
             start.iter().zip(MAGIC).all(|(a, b)| a == b),
             File,
@@ -104,6 +107,11 @@ impl Header {
         );
         Ok(())
     }
+}
+
+/// What a file that starts with these bytes seems to be, if it is often mistaken for a .npy file.
+pub(in crate::io) fn lookalike(start: &[u8]) -> Option<&'static str> {
+    LOOKALIKES.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, what)| what)
 }
 
 /// What is left to read of the literal.
@@ -199,12 +207,18 @@ impl<'a> Literal<'a> {
 fn parse_dtype(descr: &str) -> Result<Dtype> {
     let code = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(descr);
     let big_endian = descr.starts_with('>') || (cfg!(target_endian = "big") && !descr.starts_with('<'));
-    let (letter, size) = code.split_at_checked(1).unwrap_or_default();
-    let (kind, width, complex) = match (letter, size.parse().unwrap_or(0)) {
+    let (name, digits) = code.split_at(code.find(|c: char| c.is_ascii_digit()).unwrap_or(code.len()));
+    // NumPy writes a letter and the bytes, but the format also allows a name and the bits.
+    let letter_and_size = match (name, digits.parse().unwrap_or(0)) {
+        ("complex" | "float" | "int" | "uint", bits) if bits % 8 == 0 => (&name[..1], bits / 8),
+        other => other,
+    };
+    let (kind, width, complex) = match letter_and_size {
         ("c", size @ (8 | 16)) => (Kind::Float, size / 2, true),
         ("f", size @ (2 | 4 | 8)) => (Kind::Float, size, false),
         ("i", size @ (1 | 2 | 4 | 8)) => (Kind::Signed, size, false),
-        ("u", size @ (1 | 2 | 4 | 8)) | ("b", size @ 1) => (Kind::Unsigned, size, false),
+        ("u", size @ (1 | 2 | 4 | 8)) => (Kind::Unsigned, size, false),
+        ("b", 1) | ("?", 0) => (Kind::Bool, 1, false),
         ("O", _) => {
             bail!(File, "the array is a pickle of Python objects, as ragged lists give, and is never loaded")
         }

@@ -5,16 +5,20 @@ mod header;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-pub(super) use header::{Header, MAGIC};
+pub(super) use header::{Header, MAGIC, lookalike};
 
 use super::data::Data;
 use super::in_file;
+use super::reorder::{fortran_loops, offsets};
 use crate::array::tuple;
 use crate::error::ensure;
 use crate::{Complex64, Result};
 
 /// The most values of an array that is read whole: 512 MiB of them.
 const MAX_VALUES: usize = 1 << 25;
+
+/// A whole number of elements of any type.
+const CHUNK_BYTES: u64 = 1 << 16;
 
 /// An array of complex values.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,16 +77,19 @@ fn read_values(header: Header, mut reader: impl Read) -> Result<Array> {
     let (size, bytes) = (header.dtype.size(), header.data_bytes()?);
     let (count, shape) = (bytes as usize / size, tuple(&header.shape));
     ensure!(count <= MAX_VALUES, Limit, "shape {shape} has {count} values, past the limit of {MAX_VALUES}");
-    let mut data = Vec::new();
-    reader.by_ref().take(bytes).read_to_end(&mut data)?;
-    header.check_length(data.len() as u64)?;
     let mut values = Vec::new();
     ensure!(values.try_reserve_exact(count).is_ok(), Limit, "shape {shape} does not fit in memory");
-    let stored_at = |i: usize| match header.fortran_order {
-        // The digits of `i`, last axis first, are the digits of the position, slowest first.
-        true => header.shape.iter().rfold((i, 0), |(i, at), &size| (i / size, at * size + i % size)).1,
-        false => i,
-    };
-    values.extend((0..count).map(|i| header.dtype.value(&data[stored_at(i) * size..][..size])));
+    let mut chunk = Vec::new();
+    for done in (0..bytes).step_by(CHUNK_BYTES as usize) {
+        let wanted = CHUNK_BYTES.min(bytes - done);
+        chunk.clear();
+        if (reader.by_ref().take(wanted).read_to_end(&mut chunk)? as u64) < wanted {
+            header.check_length(done + chunk.len() as u64)?;
+        }
+        values.extend(chunk.chunks_exact(size).map(|element| header.dtype.value(element)));
+    }
+    if header.fortran_order {
+        values = offsets(&fortran_loops(header.shape.iter().copied())).map(|at| values[at]).collect();
+    }
     Ok(Array { shape: header.shape, values })
 }

@@ -7,7 +7,6 @@ mod container;
 mod interleaved;
 mod job;
 mod open;
-mod reorder;
 mod rows;
 mod samples;
 mod sink;

@@ -74,7 +74,10 @@ fn recognize(data: &mut Data, named: Option<Container>, hints: Hints) -> Result<
         _ if start.starts_with(npy::MAGIC) => Container::Npy,
         Some(container @ (Container::Npy | Container::SigmfArchive)) => container,
         _ if sigmf::archive::has_signature(start) => Container::SigmfArchive,
-        None if start.is_empty() && hints.format.is_none() => bail!(File, "the file is empty"),
+        // These cannot be read, and the reader of arrays says why.
+        None if hints.format.is_none() && (start.is_empty() || npy::lookalike(start).is_some()) => {
+            Container::Npy
+        }
         _ => Container::Raw,
     })
 }

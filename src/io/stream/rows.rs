@@ -4,12 +4,12 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::Tile;
-use super::reorder::{gather, offsets};
 use super::samples::Samples;
 use crate::array::{GridShape, is_bits};
 use crate::io::data::Data;
 use crate::io::dtype::Dtype;
 use crate::io::npy::Header;
+use crate::io::reorder::{fortran_loops, gather, offsets};
 use crate::{Format, Result};
 
 pub(super) struct Rows {
@@ -71,10 +71,7 @@ impl Rows {
             self.data.read_exact(run)?;
         }
         if self.header.fortran_order {
-            let with_stride =
-                |stride: &mut usize, count| Some((count, std::mem::replace(stride, *stride * count)));
-            bytes =
-                gather(&bytes, size, &ranges.iter().map(Range::len).scan(1, with_stride).collect::<Vec<_>>());
+            bytes = gather(&bytes, size, &fortran_loops(ranges.iter().map(Range::len)));
         }
         Ok(bytes)
     }

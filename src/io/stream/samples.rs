@@ -1,7 +1,7 @@
 //! A tile of layers in memory, as a plan reads it.
 
 use super::Tile;
-use super::reorder::transpose;
+use crate::io::reorder::transpose;
 use crate::{Backend, Complex, Format, Grid, Input, PRB, Result, bfp};
 
 /// Whatever the modulation, this many elements are whole bytes.

@@ -5,12 +5,12 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::Container;
-use super::reorder::transpose;
 use crate::array::GridShape;
 use crate::error::{bail, ensure};
 use crate::io::data::in_temporary;
 use crate::io::dtype::Dtype;
 use crate::io::npy::Header;
+use crate::io::reorder::transpose;
 use crate::io::{OutputFile, sigmf};
 use crate::{Format, Grid, Result};
 

@@ -28,3 +28,8 @@ pub(super) fn offsets(loops: &[(usize, usize)]) -> impl Iterator<Item = usize> {
         loops.iter().rfold((i, 0), |(i, offset), &(count, stride)| (i / count, offset + i % count * stride)).1
     })
 }
+
+/// The loops that visit an array in C order, if it has this shape and lies in Fortran order.
+pub(super) fn fortran_loops(shape: impl Iterator<Item = usize>) -> Vec<(usize, usize)> {
+    shape.scan(1, |stride, count| Some((count, std::mem::replace(stride, *stride * count)))).collect()
+}
