@@ -32,9 +32,36 @@ fn layouts_read_as_the_clean_table_does() {
         "# i11 i2\n3.000000000000000000e+00 1.000000000000000000e+00\n1.2e+01 -0.0e+00\n",
         "# Title\n# i11,i2\n3.000 1.000\n12.000 0.000\n",
         "# i11 i2\n3,1\n12,0\n",
+        "i11,i2\n3 1\n12 0\n",
+        "# i11;i2\n3,0;1,0\n12,0;0,0\n",
     ] {
         assert_eq!(read(text), Ok(expected()), "{text:?}");
     }
+}
+
+#[test]
+fn columns_that_cannot_be_indices_are_passed_over() {
+    for text in [
+        "i11,i2,Remarks\n3,1,\"strong, steady\"\n12,0\n",
+        "Title\nPRG;i11;note;i2\n7;3;ok;1\n8;12;;0\n",
+        "i11 i2 remarks\n# i11 and i2 are indices\n3 1 ok\n12 0 weak\n",
+        "# subband,i11,i2\n0.0e+00 3.0e+00 1.0e+00\n1.0e+00 1.2e+01 0.0e+00\n",
+        ",i11,i2,snr\n5,3,1,-2.5\n2,12,0,7.25\n",
+    ] {
+        assert_eq!(read(text), Ok(expected()), "{text:?}");
+    }
+    assert_eq!(read("i11,i12,i13,i2,cqi\n3,0,0,1,15\n"), Ok(vec!["i11=3,i12=0,i13=0,i2=1".parse().unwrap()]));
+}
+
+#[test]
+fn columns_that_may_be_indices_are_refused() {
+    assert_refused(read("beam,i2\n3,1\n"), &["line 1", "beam", "i11"]);
+    assert_refused(read("Title\nill,i2\nx,1\n3,1\n"), &["line 2", "ill"]);
+    assert_refused(read("i11,i12,i13,i2,i142\n3,0,0,1,1\n"), &["line 1", "i142"]);
+    assert_refused(read("i11,i12,i13,i2,il1\n3,0,0,1,1\n"), &["line 1", "il1"]);
+    assert_refused(read("prg,i11\n0,3\n2,4\n1,5\n"), &["line 3", "prg 2 follows prg 0"]);
+    assert_refused(read("i11,i2,remarks\n3,1,a\ni11,i2\n3,1\n"), &["line 3"]);
+    assert_refused(read("i11 i2 note\n3 1 a\n3 1\n"), &["line 3", "note"]);
 }
 
 #[test]
@@ -64,6 +91,7 @@ fn mistakes_are_named_with_their_line() {
     assert_refused(read("i11,I11\n3,1\n"), &["line 1", "twice"]);
     assert_refused(read("3,1\ni11,i2\n3,1\n"), &["line 1", "header"]);
     assert_refused(read("i11,i2\n#N/A,1\n"), &["line 2", "#N/A"]);
+    assert_refused(read("i11,i2\n"), &["line 1", "no rows"]);
     assert_refused(read(" \n"), &["empty"]);
     assert_refused(read(format!("i2\n{}", "1\n".repeat(1 << 18))), &["limit"]);
 }

@@ -1,7 +1,36 @@
-//! The cells of a line, and the numbers in them.
+//! The lines of a table, their cells, and the numbers in them.
+
+use crate::Result;
 
 /// Above the names of any report; it bounds the memory that one line can take.
 const MAX_CELLS: usize = 8192;
+
+/// A line that has more than delimiters.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    /// From 1.
+    pub number: usize,
+    pub text: &'a str,
+}
+
+pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let lines = (1..).zip(text.lines()).map(|(number, text)| Line { number, text });
+    lines.filter(|line| line.text.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c)))
+}
+
+impl Line<'_> {
+    /// A spreadsheet's error value also starts with `#`, and its row must not vanish.
+    pub fn is_comment(self) -> bool {
+        let errors = ["N/A", "REF!", "DIV/0!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+        let comment = self.text.trim_start().strip_prefix('#');
+        comment.is_some_and(|text| !errors.iter().any(|error| text.starts_with(error)))
+    }
+
+    /// Puts the number of the line before an error.
+    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.context(format_args!("line {}", self.number)))
+    }
+}
 
 /// What separates cells. `None` is any run of white space.
 pub(super) type Delimiter = Option<char>;

@@ -1,6 +1,7 @@
 //! PMI tables: a header of index names and one row per PRG.
 
 mod cells;
+mod header;
 mod read;
 
 use std::path::Path;

@@ -1,22 +1,25 @@
-//! Finding the header and the rows of a PMI table, however it was saved.
+//! Reading the rows of a PMI table, however it was saved.
 
 use std::path::Path;
 
-use super::cells::{self, Delimiter, whole_number};
+use super::cells::{self, Line, whole_number};
+use super::header::Header;
 use crate::codebook::Index;
 use crate::error::{bail, ensure};
 use crate::io::{data::Data, in_file, text::read_text};
 use crate::{Codebook, Result};
 
-/// The lines with text in which the header is looked for.
-const MAX_TITLE_LINES: usize = 1000;
 const MAX_LINES: usize = 1 << 18;
 const MAX_VALUES: usize = 1 << 22;
+
+/// The names of a column that numbers the rows.
+const COUNTERS: [&str; 2] = ["prg", "subband"];
 
 /// Reads a table of index names and one row per PRG, and checks each row against a rank of a codebook.
 ///
 /// The encoding, delimiter, letter case and column order are free. Titles, blank rows, `#` comments and the
-/// unnamed index column of pandas are passed over. An error names its line.
+/// unnamed index column of pandas are passed over. So is a column such as `remarks`, unless it may be an index
+/// under a wrong name. A column `prg` or `subband` must count the rows. An error names its line.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -38,131 +41,130 @@ struct Table<'a> {
     names: Vec<String>,
 }
 
-/// A line with text, and its number from 1.
-type Line<'a> = (usize, &'a str);
-
-/// A line read as a header.
-struct Header {
-    /// In lower case; empty for a column without a name.
-    columns: Vec<String>,
-    delimiter: Delimiter,
-    is_comment: bool,
-}
-
-impl Header {
-    fn new(line: &str) -> Self {
-        let comment = line.trim_start().strip_prefix('#').map(|text| text.trim_start_matches(['#', ' ']));
-        let text = comment.unwrap_or(line);
-        let delimiter = cells::delimiter(text);
-        let name = |cell: &str| match cell.to_lowercase() {
-            // What pandas calls its unnamed column once it has read a table back.
-            name if name.starts_with("unnamed: ") => String::new(),
-            name => name,
-        };
-        let columns = cells::split(text, delimiter).into_iter().map(name).collect();
-        Self { columns, delimiter, is_comment: comment.is_some() }
-    }
-
-    fn names(&self) -> impl Iterator<Item = &String> {
-        self.columns.iter().filter(|name| !name.is_empty())
-    }
-
-    fn is_numbers(&self) -> bool {
-        !self.is_comment && self.names().all(|cell| cell.parse::<f64>().is_ok())
-    }
+/// What a column is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Index,
+    Counter,
+    Remark,
+    /// It has no name, and must be empty.
+    Blank,
 }
 
 impl Table<'_> {
     fn parse(&self, text: &str) -> Result<Vec<Index>> {
-        let has_text = |line: &Line| line.1.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c));
-        let lines: Vec<Line> = (1..).zip(text.lines()).filter(has_text).take(MAX_LINES + 1).collect();
+        let lines: Vec<Line> = cells::lines(text).take(MAX_LINES + 1).collect();
         ensure!(lines.len() <= MAX_LINES, Limit, "the table is past the limit of {MAX_LINES} lines");
-        let (at, mut header) = self.find_header(&lines)?;
+        let mut header = self.find_header(&lines)?;
+        let head = lines[header.at];
         // A title may be an index name, and joined tables repeat their header.
-        let is_row = |line: &&Line| !is_comment(line.1) && !line.1.eq_ignore_ascii_case(lines[at].1);
-        let rows: Vec<&Line> = lines[at + 1..].iter().filter(is_row).collect();
+        let is_row = |line: &Line| !line.is_comment() && !line.text.eq_ignore_ascii_case(head.text);
+        let rows: Vec<Line> = lines[header.at + 1..].iter().copied().filter(is_row).collect();
+        ensure!(!rows.is_empty(), File, "line {}: the header has no rows below it", head.number);
         let values = rows.len() * header.columns.len();
         ensure!(values <= MAX_VALUES, Limit, "{values} cells are past the limit of {MAX_VALUES}");
 
-        if let Some((_, first)) = rows.first() {
-            if header.is_comment {
-                // `numpy.savetxt` copies its header as it was typed, whatever separates the numbers.
-                header.delimiter = cells::delimiter(first);
-            } else if header.delimiter.is_none()
-                && lines[at].1.starts_with(' ')
-                && counts_rows(&rows, &header)
-            {
-                header.columns.insert(0, String::new());
-            }
-        }
-        let read = |&&(number, line): &&Line| {
-            self.row(&header, line).map_err(|error| error.context(format_args!("line {number}")))
-        };
-        rows.iter().map(read).collect()
+        header.fit(head.text, &rows);
+        let roles = head.locate(self.roles(&header, &rows))?;
+        let mut last_count = None;
+        rows.iter().map(|row| row.locate(self.row(&header, &roles, row.text, &mut last_count))).collect()
     }
 
-    /// The first line that holds nothing but index names.
-    fn find_header(&self, lines: &[Line]) -> Result<(usize, Header)> {
-        let is_known = |name: &&String| self.names.contains(name);
-        let (mut nearest, mut most, mut seen_numbers) = (None, 0, false);
-        for (at, &(number, line)) in lines.iter().enumerate().take(MAX_TITLE_LINES) {
-            let header = Header::new(line);
-            let (known, all) = (header.names().filter(is_known).count(), header.names().count());
-            if known > 0 && known == all {
-                let twice =
-                    header.names().find(|&name| header.names().filter(|&other| other == name).count() > 1);
-                ensure!(
-                    twice.is_none(),
-                    File,
-                    "line {number}: the column {} occurs twice",
-                    twice.map_or("", |n| n)
-                );
-                return Ok((at, header));
+    fn find_header(&self, lines: &[Line]) -> Result<Header> {
+        match Header::find(lines, &self.names) {
+            Some(header) if !header.known.is_empty() => return Ok(header),
+            Some(header) => {
+                lines[header.at].locate(header.names().try_for_each(|name| self.check_name(name)))?
             }
-            if all > 0 && header.is_numbers() {
-                // One lone number may be a title, such as a year; more are rows, which must not be passed over.
-                if all > 1 || seen_numbers {
-                    break;
+            None => {}
+        }
+        let (first, example) =
+            (lines.first().map_or(1, |line| line.number), &self.names[..self.names.len().min(8)]);
+        bail!(File, "line {first}: the table lacks a header of index names, such as {}", example.join(","))
+    }
+
+    /// The codebook words this error, with the name that was probably meant.
+    fn check_name(&self, name: &str) -> Result<()> {
+        self.codebook.word_at(self.rank, &Index::from_iter([(name, 0)])).map(drop)
+    }
+
+    /// A missing index is 0, so a column is passed over only if it cannot be that index under another name.
+    fn roles(&self, header: &Header, rows: &[Line]) -> Result<Vec<Role>> {
+        let mut roles = Vec::new();
+        for (column, name) in header.columns.iter().enumerate() {
+            let role = match name.as_str() {
+                // Before the first name stands the index of pandas.
+                "" if header.columns[..column].iter().all(String::is_empty) => Role::Remark,
+                "" => Role::Blank,
+                _ if self.names.contains(name) => Role::Index,
+                name if COUNTERS.contains(&name) && !roles.contains(&Role::Counter) => Role::Counter,
+                name if self.resembles_an_index(name) => self.check_name(name).map(|()| Role::Remark)?,
+                _ => Role::Remark,
+            };
+            let is_twice = role == Role::Index && header.columns[..column].contains(name);
+            ensure!(!is_twice, File, "the column {name} occurs twice");
+            roles.push(role);
+        }
+        let is_named_remark =
+            |&column: &usize| roles[column] == Role::Remark && !header.columns[column].is_empty();
+        let remarks: Vec<_> = (0..roles.len()).filter(is_named_remark).collect();
+        let missing = self.names.iter().find(|name| !header.columns.contains(name));
+        if let Some(missing) = missing.filter(|_| !remarks.is_empty()) {
+            for row in rows {
+                let cells = cells::split(row.text, header.delimiter);
+                let has_number =
+                    |&&column: &&usize| cells.get(column).copied().and_then(whole_number).is_some();
+                if let Some(name) = remarks.iter().find(has_number).map(|&column| &header.columns[column]) {
+                    bail!(
+                        File,
+                        "the column \"{name:.40}\" is no index name, but its numbers may be those of one that is missing, \
+                         such as {missing}; rename it, remove it, or give every index a column"
+                    );
                 }
-                seen_numbers = true;
-            } else if let Some(unknown) =
-                header.names().find(|name| !is_known(name)).filter(|_| known >= most)
-            {
-                (nearest, most) = (Some((number, unknown.clone())), known);
             }
         }
-        if let Some((number, name)) = nearest {
-            // The codebook words this error, with the name that was probably meant.
-            let word = self.codebook.word_at(self.rank, &Index::from_iter([(name, 0)]));
-            word.map_err(|error| error.context(format_args!("line {number}")))?;
-        }
-        let example = self.names[..self.names.len().min(8)].join(",");
-        bail!(
-            File,
-            "line {}: the table lacks a header of index names, such as {example}",
-            lines.first().map_or(1, |l| l.0)
-        )
+        Ok(roles)
     }
 
-    fn row(&self, header: &Header, line: &str) -> Result<Index> {
+    /// A letter and a digit, as in another codebook's `i141`, or one slip of the finger away from an index name.
+    fn resembles_an_index(&self, name: &str) -> bool {
+        let is_near =
+            |known: &String| known.len().abs_diff(name.len()) <= 1 && strsim::osa_distance(known, name) <= 1;
+        name.as_bytes().get(1).is_some_and(u8::is_ascii_digit) || self.names.iter().any(is_near)
+    }
+
+    fn row(
+        &self,
+        header: &Header,
+        roles: &[Role],
+        line: &str,
+        last_count: &mut Option<u64>,
+    ) -> Result<Index> {
         let cells = cells::split(line, header.delimiter);
-        let first = header.columns.iter().position(|name| !name.is_empty()).unwrap_or(0);
         let mut index = Index::new();
-        for column in first..cells.len().max(header.columns.len()) {
+        for column in 0..cells.len().max(roles.len()) {
             let name = header.columns.get(column).map_or("", String::as_str);
-            match (name, cells.get(column).copied()) {
-                ("", None | Some("")) => {}
-                ("", Some(cell)) => {
+            match (roles.get(column).unwrap_or(&Role::Blank), cells.get(column).copied()) {
+                (Role::Remark, Some(_)) | (Role::Blank, None | Some("")) => {}
+                (Role::Blank, Some(cell)) => {
                     bail!(File, "\"{cell:.40}\" stands in column {}, which has no name", column + 1)
                 }
-                (_, None) => bail!(File, "the row \"{:.40}\" ends before its value of {name}", line.trim()),
+                // Between spaces, a missing cell may be any of them.
+                (Role::Remark, None) if header.delimiter.is_some() => {}
+                (_, None) => {
+                    bail!(File, "the row \"{:.40}\" ends before its value of {name:.40}", line.trim())
+                }
                 // Rows of an enhanced Type II table differ in the coefficients that they have.
-                (_, Some("" | "nan" | "NaN")) if !self.codebook.is_enumerable() => {}
-                (_, Some("")) => bail!(File, "the cell of {name} is empty"),
-                (_, Some(cell)) => match whole_number(cell) {
-                    Some(value) => index.set(name, value),
-                    None => bail!(File, "{name} must be a whole number from 0, not \"{cell:.40}\""),
-                },
+                (Role::Index, Some("" | "nan" | "NaN")) if !self.codebook.is_enumerable() => {}
+                (Role::Index, Some(cell)) => index.set(name, value(name, cell)?),
+                (Role::Counter, Some(cell)) => {
+                    let count = value(name, cell)?;
+                    if let Some(last) =
+                        last_count.replace(count).filter(|&last| count.checked_sub(1) != Some(last))
+                    {
+                        bail!(File, "{name} {count} follows {name} {last}, but each needs one row, in order");
+                    }
+                }
             }
         }
         match self.codebook.is_enumerable() {
@@ -172,18 +174,10 @@ impl Table<'_> {
     }
 }
 
-/// A spreadsheet's error value also starts with `#`, and its row must not vanish.
-fn is_comment(line: &str) -> bool {
-    let errors = ["N/A", "REF!", "DIV/0!", "VALUE!", "NAME?", "NUM!", "NULL!"];
-    line.trim_start()
-        .strip_prefix('#')
-        .is_some_and(|text| !errors.iter().any(|error| text.starts_with(error)))
-}
-
-/// Whether each row starts with an extra cell that counts from 0: the index of pandas, where spaces hide its blank name.
-fn counts_rows(rows: &[&Line], header: &Header) -> bool {
-    rows.iter().zip(0..).all(|((_, line), count)| {
-        let cells = cells::split(line, None);
-        cells.len() == header.columns.len() + 1 && whole_number(cells[0]) == Some(count)
-    })
+fn value(name: &str, cell: &str) -> Result<u64> {
+    ensure!(!cell.is_empty(), File, "the cell of {name} is empty");
+    let Some(value) = whole_number(cell) else {
+        bail!(File, "{name} must be a whole number from 0, not \"{cell:.40}\"")
+    };
+    Ok(value)
 }
