@@ -11,6 +11,7 @@ mod output;
 mod pmi;
 mod reorder;
 mod sigmf;
+mod signals;
 #[doc(hidden)]
 pub mod stream;
 mod text;
@@ -20,8 +21,9 @@ use std::io;
 pub use channel::open_channel_model;
 pub use codebook::open_codebook;
 pub use npy::{Array, NpyFile, read_npy};
-pub use output::{OutputFile, clean_up_on_signals, write_file};
+pub use output::{OutputFile, write_file};
 pub use pmi::{read_pmi_table, write_pmi_table};
+pub use signals::clean_up_on_signals;
 
 use crate::{Error, ErrorKind};
 

@@ -3,21 +3,14 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::in_file;
+use super::signals::unfinished;
 use crate::Result;
 use crate::error::{bail, ensure};
 
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
-
-/// The temporary files that exist now. Holding the lock keeps a signal from ending the process.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// A file that takes the place of its path on [`commit`](Self::commit), and vanishes if it is dropped before.
 ///
@@ -40,8 +33,14 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 pub struct OutputFile {
     path: PathBuf,
     file: File,
-    /// The temporary file and what it is to replace, unless the writes are direct.
-    pending: Option<[PathBuf; 2]>,
+    /// `None` if the writes are direct.
+    pending: Option<Rename>,
+}
+
+#[derive(Debug)]
+struct Rename {
+    temporary: PathBuf,
+    target: PathBuf,
 }
 
 impl OutputFile {
@@ -53,7 +52,9 @@ impl OutputFile {
                 return Ok((duplicate(io::stdout())?, None));
             }
             match replaceable(path)? {
-                Some(target) => stage(&target).map(|(file, temporary)| (file, Some([temporary, target]))),
+                Some(target) => {
+                    stage(&target).map(|(file, temporary)| (file, Some(Rename { temporary, target })))
+                }
                 None => Ok((OpenOptions::new().append(true).open(path)?, None)),
             }
         })?;
@@ -84,7 +85,7 @@ impl OutputFile {
         }
         let mut unfinished = unfinished();
         for file in &mut files {
-            if let Some([temporary, target]) = &file.pending {
+            if let Some(Rename { temporary, target }) = &file.pending {
                 in_file(&file.path, || Ok(fs::rename(temporary, target)?))?;
                 unfinished.retain(|path| path != temporary);
             }
@@ -108,7 +109,7 @@ impl Write for OutputFile {
 
 impl Drop for OutputFile {
     fn drop(&mut self) {
-        if let Some([temporary, _]) = &self.pending {
+        if let Some(Rename { temporary, .. }) = &self.pending {
             let mut unfinished = unfinished();
             let _ = fs::remove_file(temporary);
             unfinished.retain(|path| path != temporary);
@@ -171,29 +172,4 @@ pub(super) fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
 #[cfg(windows)]
 pub(super) fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
-}
-
-/// For programs: makes Ctrl-C and `kill` remove the temporary files of [`OutputFile`] before the process ends.
-///
-/// Call it once. It starts a thread that sleeps until a signal comes. On systems other than Unix it does nothing.
-pub fn clean_up_on_signals() -> Result<()> {
-    #[cfg(unix)]
-    {
-        use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-        use std::io::IsTerminal;
-
-        // `nohup` leaves no terminal on standard error, and its hang-up must stay ignored.
-        let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
-        let mut signals =
-            signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))?;
-        std::thread::Builder::new().name("signals".into()).spawn(move || {
-            // Catching SIGXFSZ is enough: the write past the size limit then fails as on a full disk.
-            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-                let unfinished = unfinished();
-                unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        })?;
-    }
-    Ok(())
 }

@@ -76,6 +76,56 @@ fn a_signal_leaves_the_old_files_and_no_others() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_hang_up_cleans_up_unless_it_is_ignored() {
+    for (disposition, left) in [("--default-signal=HUP", &[][..]), ("--ignore-signal=HUP", &["y.raw"])] {
+        let folder = Folder::new();
+        let mut command = std::process::Command::new("env");
+        command.args([disposition, env!("CARGO_BIN_EXE_precode")]).current_dir(folder.path(""));
+        command.args("apply - -o y.raw --identity --in-format ci16 --layers 1".split(' '));
+        let mut child = command.stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        pipe.write_all(&vec![1; 1 << 20]).unwrap();
+        folder.shell_ok(&format!("kill -HUP {}", child.id()));
+        // Only a command that is to survive gets the end of its input.
+        let _open = left.is_empty().then_some(pipe);
+        assert_eq!(child.wait().unwrap().success(), !left.is_empty());
+        assert_eq!(folder.names(), left);
+    }
+}
+
+#[test]
+fn select_and_simulate_leave_their_files_alone_on_a_full_disk() {
+    let folder = Folder::new();
+    folder.save("h.npy", "<c16", &[600, 1, 2], &random(1200));
+    folder.write("t.csv", "old");
+    let book = "--codebook nr-type1-sp:n1=1,n2=1";
+    for args in ["select h.npy --noise-var 1 --subband subcarrier", "simulate --trials 2 --svg r.svg"] {
+        let output = folder.shell(&format!("ulimit -f 1; precode {args} {book} -o t.csv"));
+        assert!(
+            output.status.code() == Some(1) && stderr(&output).contains("too large"),
+            "{}",
+            stderr(&output)
+        );
+        assert_eq!((folder.read("t.csv"), folder.names().len()), (b"old".into(), 2));
+    }
+}
+
+#[test]
+fn every_command_ends_quietly_on_a_pipe_without_a_reader() {
+    let folder = folder();
+    folder.save("h.npy", "<c16", &[1, 1, 2], &random(2));
+    let book = "--codebook nr-type1-sp:n1=1,n2=1";
+    let (select, simulate) =
+        (format!("select h.npy --noise-var 1 {book}"), format!("simulate --trials 2 {book}"));
+    for args in ["", "--help", "completions bash", "codebook list", &select, &simulate] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let output = folder.command(args).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), stderr(&output).as_str()), (Some(0), ""), "{args}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_the_command_quietly() {
     let folder = folder();
     let mut command = folder.command("apply x.npy -o - --identity");
