@@ -77,6 +77,9 @@ fn a_large_array_of_the_wrong_shape_is_refused_from_its_header() {
     folder.fails("apply x.npy -o out.npy --weights big.npy --prg 2", &["4194304 PRGs", "into 3"]);
     folder.fails("apply x.npy -o out.npy --codebook big.npy --pmi pmi=0", &["4194304 words"]);
     folder.fails(&format!("select big.npy {TYPE_1} --noise-var 1"), &["8 ports", "(4194304, 8, 2)"]);
+    let mut file = std::fs::File::options().write(true).open(folder.path("big.npy")).unwrap();
+    std::io::Write::write_all(&mut file, &header("<c8", false, &[8, 2, 1 << 22])).unwrap();
+    folder.fails(&format!("simulate {TYPE_1} --channel big.npy"), &["big.npy", "ports", "4194304"]);
 }
 
 #[test]
