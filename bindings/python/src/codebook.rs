@@ -43,12 +43,14 @@ impl Codebook {
         Self { inner, tables: Default::default() }
     }
 
-    pub fn table(&self, rank: usize) -> precode::Result<&Table> {
+    pub fn table(&self, py: Python, rank: usize) -> precode::Result<&Table> {
         self.inner.count(rank)?;
         let slot = &self.tables[rank - 1];
         match slot.get() {
             Some(table) => Ok(table),
-            None => precode::array::table_for(&self.inner, rank).map(|table| slot.get_or_init(|| table)),
+            None => py
+                .detach(|| precode::array::table_for(&self.inner, rank))
+                .map(|table| slot.get_or_init(|| table)),
         }
     }
 }

@@ -8,15 +8,18 @@ mod apply;
 mod codebook;
 mod csi;
 mod error;
+mod grid;
 mod link;
+mod packed;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
-        apply::{Grid, apply, backends, weight_ports},
+        apply::{Precoder, backends, to_cache_line},
         codebook::{Codebook, families},
         csi::{Selector, compute_weights},
+        grid::Grid,
         link::{ChannelModel, Simulation, Tally, cubic_metric},
     };
 

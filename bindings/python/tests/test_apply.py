@@ -118,6 +118,13 @@ def test_out_may_overlap_the_input_or_the_weights() -> None:
     assert_close(precode.apply(x, w, out=w), expected)
 
 
+def test_out_may_overlap_the_input_through_another_object() -> None:
+    memory, w = bytearray(random(800).tobytes()), random(4, 4)
+    x, out = (np.frombuffer(memoryview(memory)[at : at + 3200], "c8").reshape(4, 100) for at in (0, 400))
+    expected = precoded(x, w)
+    assert_close(precode.apply(x, w, out=out), expected)
+
+
 def test_threads_fill_parts_of_one_array() -> None:
     x, w = random(4, 14, 4000), random(4, 4)
     expected = precoded(x, w)
@@ -205,6 +212,14 @@ def test_packed_bits_start_each_symbol_on_a_byte() -> None:
         ({"weights": random(8, 2), "prg": 2.5}, TypeError, "prg must be a whole number"),
         ({"weights": random(8, 2), "first_crb": -1}, ValueError, "first_crb"),
         ({"weights": random(8, 2), "gain": np.inf}, ValueError, "gain"),
+        ({"weights": random(8, 2), "gain": np.complex64(1j)}, TypeError, "gain must be a real"),
+        ({"weights": random(8, 2), "out": [0] * 24}, TypeError, "NumPy array"),
+        (
+            {"weights": random(8, 2), "out": np.frombuffer(bytes(1536), "c8").reshape(8, 24)},
+            ValueError,
+            "read-only",
+        ),
+        ({"weights": random(8, 2), "out": random(24, 8)}, ValueError, "out must have shape"),
         ({"weights": random(8, 2), "backend": "sse"}, ValueError, "unknown back end"),
         ({"weights": random(8, 2), "out_format": "qpsk"}, ValueError, "input format"),
         ({"weights": random(8, 2), "out_format": "ci16"}, ValueError, "out must have shape"),

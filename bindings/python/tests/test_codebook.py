@@ -59,6 +59,21 @@ def test_bad_input() -> None:
         precode.Codebook.from_words([[np.nan]])
 
 
+def test_bad_files_are_named(tmp_path: Path) -> None:
+    (tmp_path / "empty.npy").touch()
+    np.save(tmp_path / "pickle.npy", np.array([[1], [2, 3]], object))
+    with (tmp_path / "zip.npy").open("wb") as file:
+        np.savez(file, random(4, 2))
+    with (tmp_path / "terabytes.npy").open("wb") as file:
+        header = {"descr": "<c16", "fortran_order": False, "shape": (10**12, 4, 2)}
+        np.lib.format.write_array_header_1_0(file, header)
+    for path in tmp_path.iterdir():
+        with pytest.raises(ValueError, match=path.name):
+            precode.Codebook(path)
+        with pytest.raises(ValueError, match=path.name):
+            precode.simulate(NR, channel=path)
+
+
 def test_words_unpickled_from_misaligned_buffers() -> None:
     words = random(3, 4, 2).astype(complex)
     buffers: list[pickle.PickleBuffer] = []

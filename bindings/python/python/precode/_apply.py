@@ -1,17 +1,21 @@
 """Precoding."""
 
+import contextlib
+import functools
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _buffers, _native
 from ._codebook import Codebook, CodebookLike, Pmi, as_codebook
-from ._convert import Prg, natural, numeric, packed, prg_text
+from ._convert import Prg, natural, numeric, packed, prg_text, real
 
 Pmis: TypeAlias = Pmi | Sequence[Pmi] | NDArray[np.integer[Any]] | Mapping[str, ArrayLike]
+
+_SINGLE = np.dtype(np.complex64)
 
 
 class ClippingWarning(RuntimeWarning):
@@ -67,47 +71,67 @@ def apply(
     x = numeric("x", x)
     source = _buffers.input_layout(x.shape, x.dtype, in_format)
     if source.is_compressed:
-        grid, samples = source.native.decompress(packed(x, np.uint8))
-        source = _buffers.Layout.of(grid)
-        x = samples.reshape(source.shape)
-    layers = x.shape[0]
+        x = source.native.decompress(packed(x, np.uint8)).reshape(*x.shape[:-2], x.shape[-2] * 12, 2)
+        source = _buffers.input_layout(x.shape, x.dtype, None)
 
     if weights is not None:
-        book, values = None, numeric("weights", weights)
-        values = packed(values, np.complex64 if values.dtype == np.complex64 else np.complex128)
+        book, matrices = None, numeric("weights", weights)
+        matrices = packed(matrices, _SINGLE if matrices.dtype == _SINGLE else np.complex128)
     else:
         assert codebook is not None
-        book, values = _words(as_codebook(codebook), layers, pmi)
-    target = _buffers.output_layout(
-        source.native, (book.ports(), layers) if book else values.shape, out_format
+        book, matrices = _words(as_codebook(codebook), len(x), pmi)
+    band = prg_text("prg", prg), natural("first_crb", first_crb)
+    call = _prepare(source.native, book, matrices.shape, out_format, band, real("gain", gain), backend)
+
+    y = _buffers.allocate(call.target) if out is None else out
+    clipped = call.precoder.run_packed(x, matrices, y)
+    if clipped is None:
+        clipped = _run_any_layout(call, _buffers.readable(x, source), matrices, y)
+    if clipped:
+        warnings.warn("samples clipped at full scale; lower the gain", ClippingWarning, stacklevel=2)
+    return y
+
+
+class _Call(NamedTuple):
+    precoder: _native.Precoder
+    target: _buffers.Layout
+
+
+@functools.lru_cache(maxsize=16)
+def _prepare(
+    source: _native.Grid,
+    book: _native.Codebook | None,
+    shape: tuple[int, ...],
+    out_format: str | None,
+    band: tuple[str, int],
+    gain: float,
+    backend: str | None,
+) -> _Call:
+    """``shape`` is that of the weights, or of the pmis of ``book``."""
+    if book is not None:
+        shape = (*shape, book.ports(), source.lines[0])
+    target = source.output(shape, out_format)
+    prgs = shape[0] if len(shape) == 3 else None
+    return _Call(
+        _native.Precoder(source, target, book, prgs, band, gain, backend), _buffers.Layout.of(target)
     )
-    options = prg_text("prg", prg), natural("first_crb", first_crb), gain, backend
 
-    # Quoted, because subscripting NDArray on every call would cost microseconds.
-    def run(data: "NDArray[np.uint8]", ports: "NDArray[np.uint8]") -> None:
-        matrices = (book, values) if book else values
-        if _native.apply((source.native, data), (target.native, ports), matrices, *options):
-            warnings.warn("samples clipped at full scale; lower the gain", ClippingWarning, stacklevel=3)
 
-    data = _buffers.readable(x, source)
-    direct = None if out is None else _buffers.writable(out, target, data, values)
-    if out is not None and direct is not None:
-        try:
-            run(data, direct)
-            return out
-        except BufferError:
-            pass
-    y = _buffers.allocate(target)
+def _run_any_layout(call: _Call, data: NDArray[np.uint8], matrices: NDArray[Any], out: NDArray[Any]) -> bool:
+    """Writes ``out`` where it lies if it can, and otherwise through a new array."""
+    direct = _buffers.writable(out, call.target, data, matrices)
+    # Threads that work on interleaved parts of one array can look as if they collide, which is a BufferError.
+    if direct is not None:
+        with contextlib.suppress(BufferError):
+            return call.precoder.run(data, matrices, direct)
+    y = _buffers.allocate(call.target)
+    ports = _buffers.readable(y, call.target)
     try:
-        run(data, _buffers.readable(y, target))
+        clipped = call.precoder.run(data, matrices, ports)
     except BufferError:
-        # Threads that work on interleaved parts of one array can look as if they collide.
-        values = values.copy()
-        run(data.copy(), _buffers.readable(y, target))
-    if out is None:
-        return y
+        clipped = call.precoder.run(data.copy(), matrices.copy(), ports)
     out[...] = y
-    return out
+    return clipped
 
 
 def _words(codebook: Codebook, rank: int, pmi: Any) -> tuple[_native.Codebook | None, NDArray[Any]]:

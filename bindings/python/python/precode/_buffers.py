@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._convert import packed
-from ._native import Grid, weight_ports
+from ._native import Grid, to_cache_line
 
-# Stores that straddle cache lines are slower, and NumPy aligns to 16 bytes only.
-_ALIGNMENT = 64
+# NumPy aligns to 16 bytes only.
+_CACHE_LINE = 64
 
 
 class Layout(NamedTuple):
@@ -33,15 +33,10 @@ def input_layout(shape: tuple[int, ...], dtype: np.dtype[Any], in_format: str | 
     return Layout.of(Grid(shape, f"{dtype.kind}{dtype.itemsize}", in_format))
 
 
-@functools.lru_cache(maxsize=64)
-def output_layout(source: Grid, weight_shape: tuple[int, ...], out_format: str | None) -> Layout:
-    return Layout.of(source.output(weight_ports(weight_shape, source.lines[0]), out_format))
-
-
 def allocate(grid: Layout) -> NDArray[Any]:
     shape, dtype = grid.shape, grid.dtype
-    memory = np.empty(math.prod(shape) * dtype.itemsize + _ALIGNMENT, np.uint8)
-    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _ALIGNMENT)
+    memory = np.empty(math.prod(shape) * dtype.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, memory, to_cache_line(memory))
 
 
 def view(array: NDArray[Any], grid: Layout) -> NDArray[np.uint8] | None:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import is_npy, matrices, natural, packed
+from ._convert import matrices, natural, packed
+from ._files import is_npy, load_npy
 
 Index: TypeAlias = str | Mapping[str, SupportsIndex]
 Pmi: TypeAlias = SupportsIndex | Index
@@ -34,7 +35,7 @@ class Codebook:
     def __init__(self, spec: str | os.PathLike[str]) -> None:
         spec = os.fspath(spec)
         if is_npy(spec):
-            words = np.load(spec.removeprefix("file:path="), allow_pickle=False)
+            words = load_npy(spec.removeprefix("file:path="))
             self.__setstate__((spec, Codebook.from_words(words)._words))
         else:
             self.__setstate__((spec, None))

@@ -3,10 +3,10 @@
 import itertools
 import operator
 from collections.abc import Iterable
-from typing import Any, Literal, SupportsIndex, TypeAlias
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Prg: TypeAlias = SupportsIndex | Literal["wideband", "subcarrier"]
 Ranks: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
@@ -21,6 +21,12 @@ def natural(name: str, value: SupportsIndex) -> int:
     if not 0 <= number < 1 << 64:
         raise ValueError(f"{name} must be from 0 to 2**64 - 1, not {number}")
     return number
+
+
+def real(name: str, value: SupportsFloat) -> float:
+    if isinstance(value, (complex, np.complexfloating)) or not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a real number, not {value!r}")
+    return float(value)
 
 
 def optional(name: str, value: SupportsIndex | None) -> int | None:
@@ -48,7 +54,7 @@ def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def packed(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
+def packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """The array in C order, aligned and of this type; a copy only if it is not that already."""
     array = np.asarray(array, dtype, order="C")
     return array if array.flags.aligned else array.copy()
@@ -60,7 +66,3 @@ def matrices(name: str, values: ArrayLike, axes: str) -> NDArray[np.complex128]:
     if array.ndim not in (2, 3):
         raise ValueError(f"{name} must have the axes ({axes}) or the last two, not shape {array.shape}")
     return packed(array if array.ndim == 3 else array[np.newaxis], np.complex128)
-
-
-def is_npy(name: str) -> bool:
-    return name.lower().endswith(".npy")

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._codebook import Codebook, CodebookLike, as_codebook
-from ._convert import Prg, Ranks, is_npy, matrices, natural, numeric, optional, packed, prg_text, rank_list
+from ._convert import Prg, Ranks, matrices, natural, numeric, optional, packed, prg_text, rank_list
+from ._files import is_npy, load_npy
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -181,7 +182,7 @@ def _channel(channel: str | os.PathLike[str] | ArrayLike) -> str | NDArray[np.co
     """A file is read here, so that the workers of a cluster do not need it."""
     if isinstance(channel, str) and not is_npy(channel):
         return channel
-    values = np.load(channel, allow_pickle=False) if isinstance(channel, str | os.PathLike) else channel
+    values = load_npy(channel) if isinstance(channel, str | os.PathLike) else channel
     return packed(numeric("channel", values), np.complex128)
 
 

@@ -9,15 +9,15 @@ __all__ = [
     "ChannelModel",
     "Codebook",
     "Grid",
+    "Precoder",
     "Selector",
     "Simulation",
     "Tally",
-    "apply",
     "backends",
     "compute_weights",
     "cubic_metric",
     "families",
-    "weight_ports",
+    "to_cache_line",
 ]
 
 _Complex: TypeAlias = NDArray[np.complex128]
@@ -29,8 +29,8 @@ VERSION: str
 @final
 class Grid:
     def __new__(cls, shape: Sequence[int], dtype: str, format: str | None) -> Grid: ...
-    def output(self, ports: int, format: str | None) -> Grid: ...
-    def decompress(self, bytes: NDArray[np.uint8]) -> tuple[Grid, NDArray[np.int16]]: ...
+    def output(self, weights: Sequence[int], format: str | None) -> Grid: ...
+    def decompress(self, bytes: NDArray[np.uint8]) -> NDArray[np.int16]: ...
     @property
     def shape(self) -> list[int]: ...
     @property
@@ -86,17 +86,23 @@ class Simulation:
     ) -> Tally: ...
     def curves(self, tally: Tally) -> list[tuple[str, list[list[tuple[str, float, float]]]]]: ...
 
-def apply(
-    input: tuple[Grid, NDArray[np.uint8]],
-    output: tuple[Grid, NDArray[np.uint8]],
-    matrices: NDArray[Any] | tuple[Codebook, NDArray[np.uint64]],
-    prg: str,
-    first_crb: int,
-    gain: float,
-    backend: str | None,
-) -> bool: ...
+@final
+class Precoder:
+    def __new__(
+        cls,
+        source: Grid,
+        target: Grid,
+        codebook: Codebook | None,
+        prgs: int | None,
+        band: tuple[str, int],
+        gain: float,
+        backend: str | None,
+    ) -> Precoder: ...
+    def run_packed(self, x: object, matrices: NDArray[Any], y: object) -> bool | None: ...
+    def run(self, x: NDArray[np.uint8], matrices: NDArray[Any], y: NDArray[np.uint8]) -> bool: ...
+
 def backends() -> list[str]: ...
-def weight_ports(shape: Sequence[int], layers: int) -> int: ...
+def to_cache_line(memory: NDArray[np.uint8]) -> int: ...
 def families() -> list[tuple[str, str, str, str, list[tuple[str, str, str]]]]: ...
 def compute_weights(
     h: _Complex,
