@@ -16,7 +16,8 @@ const MAX_LINKS: usize = 40;
 ///
 /// The bytes go to a temporary file beside the target, so the path may also be one that is being read. A symbolic
 /// link is followed, and a file that is replaced keeps its permissions. A device, a FIFO and `-` (standard output)
-/// cannot be replaced, so they are written directly. Writes are not buffered.
+/// cannot be replaced, so they are written directly. Writes are not buffered, but a pipe that has lost its reader is
+/// reported only by the next write or by the commit, so that files committed with it are not lost.
 ///
 /// ```
 /// use std::io::Write;
@@ -35,6 +36,8 @@ pub struct OutputFile {
     file: File,
     /// `None` if the writes are direct.
     pending: Option<Rename>,
+    /// The first failure on a pipe without a reader.
+    closed: Option<io::Error>,
 }
 
 #[derive(Debug)]
@@ -58,7 +61,7 @@ impl OutputFile {
                 None => Ok((OpenOptions::new().append(true).open(path)?, None)),
             }
         })?;
-        Ok(Self { path: path.into(), file, pending })
+        Ok(Self { path: path.into(), file, pending, closed: None })
     }
 
     /// Whether the bytes go straight to a pipe or device, where they cannot be placed or taken back.
@@ -78,11 +81,12 @@ impl OutputFile {
 
     /// Puts several files in place, and none of them unless all have reached the disk.
     pub fn commit_all(files: impl IntoIterator<Item = Self>) -> Result<()> {
-        let mut files: Vec<_> = files.into_iter().filter(|file| file.pending.is_some()).collect();
+        let (direct, mut files): (Vec<_>, Vec<_>) = files.into_iter().partition(Self::is_direct);
         for file in &files {
             // Some file systems report a full disk no earlier than this.
             in_file(&file.path, || Ok(file.file.sync_data()?))?;
         }
+        let closed = direct.into_iter().find_map(|mut file| file.closed.take());
         let mut unfinished = unfinished();
         for file in &mut files {
             if let Some(Rename { temporary, target }) = &file.pending {
@@ -91,7 +95,7 @@ impl OutputFile {
             }
             file.pending = None;
         }
-        Ok(())
+        closed.map_or(Ok(()), |error| Err(error.into()))
     }
 }
 
@@ -99,7 +103,13 @@ impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", self.path.display()));
-        self.file.write(bytes).map_err(named)
+        match self.file.write(bytes).map_err(named) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe && self.closed.is_none() => {
+                self.closed = Some(error);
+                Ok(bytes.len())
+            }
+            written => written,
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

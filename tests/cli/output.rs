@@ -117,12 +117,13 @@ fn every_command_ends_quietly_on_a_pipe_without_a_reader() {
     folder.save("h.npy", "<c16", &[1, 1, 2], &random(2));
     let book = "--codebook nr-type1-sp:n1=1,n2=1";
     let (select, simulate) =
-        (format!("select h.npy --noise-var 1 {book}"), format!("simulate --trials 2 {book}"));
+        (format!("select h.npy --noise-var 1 {book}"), format!("simulate --trials 2 --svg r.svg {book}"));
     for args in ["", "--help", "completions bash", "codebook list", &select, &simulate] {
         let (_, writer) = std::io::pipe().unwrap();
         let output = folder.command(args).stdout(writer).output().unwrap();
         assert_eq!((output.status.code(), stderr(&output).as_str()), (Some(0), ""), "{args}");
     }
+    assert!(folder.path("r.svg").exists(), "the plot must not depend on a reader of the table");
 }
 
 #[test]

@@ -4,13 +4,14 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use precode::Result;
+use precode::{ErrorKind, Result};
 
 /// Lends buffered standard output. Unlike `println!`, a closed pipe or a full disk is an error and not a panic.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    write(&mut out)?;
-    Ok(out.flush()?)
+    let written = write(&mut out).and_then(|()| Ok(out.flush()?));
+    written
+        .map_err(|error| if error.kind() == ErrorKind::Io { error.context("standard output") } else { error })
 }
 
 /// Prints one line on standard error, such as `warning: ...`, whatever characters the message holds.
