@@ -51,9 +51,16 @@ def main() -> None:
         "npy": list(arrays()),
         "sigmf_archive": list(archives()),
         "sigmf_meta": [json.dumps(META).encode()],
+        "channel_spec": [
+            b"exponential:rho=0.9,pols=2,kappa=0.1,eta=1,phase=0.25",
+            b"cross-pol:chi=0.1,slant=45,rho=0.5,groups=2+2,rx-groups=1+1",
+            b"planar:pols=2,paths=10,spread-v=0.02,spread-h=0.04,nv=2",
+        ],
+        "flags": [b"0-3,8", b"-5:0.5:25,30", b"wideband", b"qam256", b"avx512", b"capacity", b"low-rate"],
+        "tally": [bytes(512)],
         "codebook_spec": [],
         "index": [],
-        "pmi_table": [],
+        "pmi_table": [b"prg,i2,remarks\n0,1,ok\n1,0,\n" + bytes([choice]) for choice in range(0, 128, 4)],
     }
     for path in (HERE.parent / "tests" / "vectors").glob("*.jsonl"):
         lines = [json.loads(line) for line in path.read_text().splitlines()]
