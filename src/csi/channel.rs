@@ -51,14 +51,27 @@ impl<'a> Channel<'a> {
     /// The uplink has the shape (samples, ports of the base station, antennas of the terminal).
     pub fn from_uplink(uplink: &[Complex64], [samples, ports, antennas]: [usize; 3]) -> Result<Self> {
         let shape = [samples, antennas, ports];
-        check_shape(shape, uplink.len())?;
+        check_len(shape, uplink.len())?;
         let places = (0..antennas).flat_map(|a| (0..ports).map(move |port| port * antennas + a));
         let transposed = uplink.chunks_exact(ports * antennas).flat_map(|h| places.clone().map(|at| h[at]));
         Self::checked(transposed.collect(), shape)
     }
 
+    /// Refuses a shape that no channel may have, so that its entries need not be fetched first.
+    pub fn check_shape(shape: [usize; 3]) -> Result<()> {
+        let [_, antennas, ports] = shape;
+        ensure!(!shape.contains(&0), Shape, "{} is empty", described(shape));
+        ensure!(
+            antennas <= MAX_RECEIVE_ANTENNAS && ports <= MAX_PORTS,
+            Limit,
+            "{} is past the limit of {MAX_RECEIVE_ANTENNAS} receive antennas and {MAX_PORTS} ports",
+            described(shape)
+        );
+        Ok(())
+    }
+
     fn checked(entries: Cow<'a, [Complex64]>, shape: [usize; 3]) -> Result<Self> {
-        check_shape(shape, entries.len())?;
+        check_len(shape, entries.len())?;
         let [_, antennas, ports] = shape;
         if let Some(at) = entries.iter().position(|z| !z.is_finite()) {
             let (sample, antenna, port) = (at / (antennas * ports), at / ports % antennas, at % ports);
@@ -152,22 +165,18 @@ pub(super) fn gathered_power(covariance: &Matrix, beams: &Matrix, column: usize)
     v.clone().enumerate().map(|(i, v)| (v.conj() * row(i)).re).sum::<f64>().max(0.0)
 }
 
-fn check_shape(shape: [usize; 3], len: usize) -> Result<()> {
+fn check_len(shape: [usize; 3], len: usize) -> Result<()> {
+    Channel::check_shape(shape)?;
     let [samples, antennas, ports] = shape;
-    let described =
-        || format!("a channel of {samples} samples, {antennas} receive antennas and {ports} ports");
-    ensure!(!shape.contains(&0), Shape, "{} is empty", described());
-    ensure!(
-        antennas <= MAX_RECEIVE_ANTENNAS && ports <= MAX_PORTS,
-        Limit,
-        "{} is past the limit of {MAX_RECEIVE_ANTENNAS} receive antennas and {MAX_PORTS} ports",
-        described()
-    );
     ensure!(
         samples.checked_mul(antennas * ports) == Some(len),
         Shape,
         "{len} entries do not make {}",
-        described()
+        described(shape)
     );
     Ok(())
+}
+
+fn described([samples, antennas, ports]: [usize; 3]) -> String {
+    format!("a channel of {samples} samples, {antennas} receive antennas and {ports} ports")
 }

@@ -18,7 +18,7 @@ mod text;
 
 use std::io;
 
-pub use channel::open_channel_model;
+pub use channel::{open_channel_model, open_channel_model_for};
 pub use codebook::open_codebook;
 pub use npy::{Array, NpyFile, read_npy};
 pub use output::{OutputFile, write_file};

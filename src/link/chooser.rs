@@ -55,13 +55,18 @@ impl Choice<'_> {
 }
 
 impl Setup {
-    /// Makes the schemes ready. All are checked first, since a large codebook takes seconds to prepare.
-    pub fn choosers(&self, schemes: &[Scheme]) -> Result<Vec<Chooser>> {
+    /// Checks the schemes without preparing any, which takes seconds for a large codebook.
+    pub fn admit(&self, schemes: &[Scheme]) -> Result<()> {
         for scheme in schemes {
             if let Scheme::Codebook(restriction) = scheme {
                 self.selector(restriction)?.admit(self.shape.subcarriers)?;
             }
         }
+        Ok(())
+    }
+
+    /// Makes admitted schemes ready.
+    pub fn choosers(&self, schemes: &[Scheme]) -> Result<Vec<Chooser>> {
         schemes.iter().map(|scheme| self.chooser(scheme)).collect()
     }
 

@@ -31,11 +31,9 @@ impl Simulation {
         mut progress: impl FnMut(u64) -> ControlFlow<()>,
     ) -> Result<Tally> {
         let Range { start, end } = trials;
-        ensure!(start < end, Invalid, "a run needs at least one trial, and {start}..{end} has none");
-        ensure!(end <= MAX_TRIALS, Limit, "{end} trials are past the limit of {MAX_TRIALS}");
+        Self::check_run(trials, threads)?;
         let threads = threads
             .unwrap_or_else(|| thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS)));
-        in_range("the number of threads", threads, 1..=MAX_THREADS)?;
 
         let (next, stop) = (AtomicU64::new(start), AtomicBool::new(false));
         let mut cells = self.empty_cells();
@@ -66,6 +64,15 @@ impl Simulation {
             }
         })?;
         Ok(Tally::new(self.fingerprint, start..next.into_inner().min(end), cells))
+    }
+
+    /// Refuses the trials and threads that [`run_with`](Self::run_with) would. It needs no simulation, which may
+    /// take seconds to build.
+    pub fn check_run(trials: Range<u64>, threads: Option<usize>) -> Result<()> {
+        let Range { start, end } = trials;
+        ensure!(start < end, Invalid, "a run needs at least one trial, and {start}..{end} has none");
+        ensure!(end <= MAX_TRIALS, Limit, "{end} trials are past the limit of {MAX_TRIALS}");
+        threads.map_or(Ok(()), |threads| in_range("the number of threads", threads, 1..=MAX_THREADS))
     }
 
     /// Takes trials until none is left. Each one taken is finished, so those that were run have no gap.

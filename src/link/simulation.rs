@@ -162,6 +162,23 @@ impl SimulationBuilder {
 
     /// Checks the options and prepares the codebooks.
     pub fn build(self) -> Result<Simulation> {
+        let (setup, symbols, modulation) = self.check()?;
+        let choosers = setup.choosers(&self.schemes)?;
+        let mut fingerprint = fingerprint(format!("{self:?}").as_bytes());
+        for codebook in self.codebooks() {
+            fingerprint = with_words(fingerprint, codebook, &setup.ranks_of(codebook))?;
+        }
+        Ok(Simulation { options: self, shape: setup.shape, symbols, modulation, choosers, fingerprint })
+    }
+
+    /// Refuses the options that `build` would, if the channel were a recording with trials of this shape.
+    #[cfg(feature = "io")]
+    pub(crate) fn admit_recording(&self, each: Shape) -> Result<()> {
+        self.clone().channel(ChannelModel::unread(each)).check().map(drop)
+    }
+
+    /// Checks the options without preparing a codebook or drawing a channel. The number is the symbols of a trial.
+    fn check(&self) -> Result<(Setup, usize, Modulation)> {
         for (what, count, most) in
             [("scheme", self.schemes.len(), MAX_SCHEMES), ("SNR", self.snr_db.len(), MAX_SNRS)]
         {
@@ -180,12 +197,8 @@ impl SimulationBuilder {
         let (ranks, backend) = (self.checked_ranks(shape)?, self.backend.unwrap_or_else(Backend::best));
         backend.require()?;
         let setup = Setup { shape, ranks, prg: self.prg, metric: self.metric, backend };
-        let choosers = setup.choosers(&self.schemes)?;
-        let mut fingerprint = fingerprint(format!("{self:?}").as_bytes());
-        for codebook in self.codebooks() {
-            fingerprint = with_words(fingerprint, codebook, &setup.ranks_of(codebook))?;
-        }
-        Ok(Simulation { options: self, shape, symbols, modulation, choosers, fingerprint })
+        setup.admit(&self.schemes)?;
+        Ok((setup, symbols, modulation))
     }
 
     fn codebooks(&self) -> impl Iterator<Item = &Codebook> {

@@ -1,5 +1,7 @@
 //! Each mistake gives one line with its values, and changes no file.
 
+use std::io::{Seek, Write};
+
 use precode::{Backend, Complex64};
 
 use crate::model::{narrow, random};
@@ -78,8 +80,15 @@ fn a_large_array_of_the_wrong_shape_is_refused_from_its_header() {
     folder.fails("apply x.npy -o out.npy --codebook big.npy --pmi pmi=0", &["4194304 words"]);
     folder.fails(&format!("select big.npy {TYPE_1} --noise-var 1"), &["8 ports", "(4194304, 8, 2)"]);
     let mut file = std::fs::File::options().write(true).open(folder.path("big.npy")).unwrap();
-    std::io::Write::write_all(&mut file, &header("<c8", false, &[8, 2, 1 << 22])).unwrap();
+    file.write_all(&header("<c8", false, &[8, 2, 1 << 22])).unwrap();
     folder.fails(&format!("simulate {TYPE_1} --channel big.npy"), &["big.npy", "ports", "4194304"]);
+    file.rewind().and_then(|()| file.write_all(&header("<c8", false, &[1 << 26]))).unwrap();
+    folder.fails(&format!("simulate {TYPE_1} --channel big.npy"), &["big.npy", "(draws, ", "[67108864]"]);
+    file.rewind().and_then(|()| file.write_all(&header("<c8", false, &[1 << 14, 512, 8]))).unwrap();
+    folder.fails(
+        &format!("select big.npy {TYPE_1} --noise-var 1"),
+        &["big.npy", "512 receive antennas", "limit of 256"],
+    );
 }
 
 #[test]

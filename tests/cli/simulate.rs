@@ -53,14 +53,48 @@ fn a_failure_is_one_line_and_leaves_the_output_alone() {
         ("--channel wide.npy", "3 ports, but 2"),
         ("--channel absent.npy", "absent.npy"),
         ("--snr 5:-1:0", "rising"),
-        ("--trials 0", "at least one trial"),
-        ("--threads 0", "threads must be"),
         ("--svg ./out.npy", "two different outputs"),
         ("--cubic-metric --subcarriers 144", "--subcarriers"),
         ("--cubic-metric --codebook multipol:groups=4+4+4+4,bits=4,tie=free", "rank 2 of multipol"),
         ("--symbols 0 --ber-svg b.svg", "no bit error rate"),
     ] {
         folder.fails(&format!("simulate {TWO_PORTS} -o out.npy {args}"), &[words]);
+    }
+}
+
+/// The values are NaN, which is the error once they are read.
+#[test]
+fn a_recording_that_does_not_suit_is_refused_from_its_header() {
+    let folder = Folder::new();
+    folder.save("h.npy", "<f8", &[2, 5, 3, 4], &[f64::NAN; 120]);
+    let four_ports = "--codebook nr-type1-sp:n1=2,n2=1,mode=1";
+    for (args, words) in [
+        (&*format!("{four_ports} --rx 3 --subcarriers 5"), "h.npy: the channel is NaN"),
+        (TWO_PORTS, "has 4 ports, but 2"),
+        (&format!("{four_ports} {TWO_PORTS}"), "has 2 ports, but 4"),
+        (&format!("{TWO_PORTS} --ports 4"), "has 2 ports, but 4"),
+        ("--ports 8", "has 4 ports, but 8"),
+        ("--rx 2", "has 3 receive antennas, but 2"),
+        ("--subcarriers 6", "has 5 subcarriers, but 6"),
+        ("--ranks 4", "3 receive antennas, a rank"),
+        ("--symbols 20000", "20000 symbols of 5 subcarriers"),
+    ] {
+        folder.fails(&format!("simulate --channel h.npy {args}"), &[words]);
+    }
+}
+
+/// Opening the codebook, let alone preparing it, gives another error.
+#[test]
+fn trials_and_threads_are_refused_before_a_codebook_is_opened() {
+    let folder = Folder::new();
+    for (args, words) in [
+        ("--trials 68719476736 --threads 1024", "absent.npy"),
+        ("--trials 0", "at least one trial"),
+        ("--trials 68719476737", "past the limit of 68719476736"),
+        ("--threads 0", "threads must be"),
+        ("--threads 1025", "threads must be"),
+    ] {
+        folder.fails(&format!("simulate --codebook absent.npy {args}"), &[words]);
     }
 }
 

@@ -17,6 +17,7 @@ import numpy as np
 
 CAP_KB = 2_000_000
 NR = "--codebook nr-type1-sp:n1=4,n2=1,mode=1"
+LARGE = "--codebook nr-type1-sp:n1=4,n2=4,mode=2"
 APPLY = "apply x.npy -o y.npy"
 
 # The arguments, and words that the message must hold.
@@ -48,6 +49,11 @@ REFUSALS = [
     (f"simulate {NR} --channel many-prgs.npy", "ports"),
     (f"simulate {NR} --channel many-antennas.npy", "antennas"),
     (f"simulate {NR} --channel many-values.npy", "limit"),
+    ("simulate --channel many-prgs.npy --receive-antennas 2", "antennas"),
+    ("simulate --channel many-prgs.npy --subcarriers 12", "subcarriers"),
+    (f"simulate {LARGE} --trials 0", "trial"),
+    (f"simulate {LARGE} --trials {1 << 40}", "trials"),
+    (f"simulate {LARGE} --threads 0", "threads"),
 ]
 
 

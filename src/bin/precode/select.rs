@@ -103,7 +103,8 @@ fn subband(text: &str) -> Result<Prg, &'static str> {
 fn channel_shape(shape: &[usize], codebook: &Codebook) -> Result<[usize; 3]> {
     let cause = match *shape {
         [subcarriers, antennas, ports] if ports == codebook.ports() => {
-            return Ok([subcarriers, antennas, ports]);
+            let shape = [subcarriers, antennas, ports];
+            return Channel::check_shape(shape).map(|()| shape);
         }
         [_, _, ports] => format!("{codebook} has {} ports, but the channel has {ports}", codebook.ports()),
         _ => "a channel has 3 axes".into(),

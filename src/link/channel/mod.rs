@@ -23,7 +23,7 @@ const MAX_SUBCARRIERS: usize = 4096;
 
 /// The sizes of the channel of one trial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub subcarriers: usize,
     pub rx: usize,
     pub ports: usize,

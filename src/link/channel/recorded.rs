@@ -20,17 +20,8 @@ impl ChannelModel {
     /// `shape` is (draws, subcarriers, receive antennas, ports), (draws, receive antennas, ports) or
     /// (receive antennas, ports). One factor scales them all to a mean power of 1 for each entry.
     pub fn recorded(shape: &[usize], mut values: Vec<Complex64>) -> Result<Self> {
-        let [draws, subcarriers, rx, ports] = match *shape {
-            [rx, ports] => [1, 1, rx, ports],
-            [draws, rx, ports] => [draws, 1, rx, ports],
-            [draws, subcarriers, rx, ports] => [draws, subcarriers, rx, ports],
-            _ => bail!(
-                Shape,
-                "channels have shape (draws, [subcarriers,] receive antennas, ports), not {shape:?}"
-            ),
-        };
-        let (each, len) = (Shape { subcarriers, rx, ports }, values.len());
-        each.check()?;
+        let (draws, each) = Self::recorded_shape(shape)?;
+        let (Shape { subcarriers, rx, ports }, len) = (each, values.len());
         let size = subcarriers * rx * ports;
         ensure!(draws.checked_mul(size) == Some(len), Shape, "{len} values do not have shape {shape:?}");
         if let Some(at) = values.iter().position(|h| !h.is_finite()) {
@@ -47,6 +38,27 @@ impl ChannelModel {
         let rms = (values.iter().map(|h| (h / peak).norm_sqr()).sum::<f64>() / len as f64).sqrt();
         values.iter_mut().for_each(|h| *h = *h / peak / rms);
         Ok(Self::new(Recorded { shape: each, draws, values }))
+    }
+
+    /// The draws of a recording and the shape of each, which is within the limits.
+    pub(crate) fn recorded_shape(shape: &[usize]) -> Result<(usize, Shape)> {
+        let [draws, subcarriers, rx, ports] = match *shape {
+            [rx, ports] => [1, 1, rx, ports],
+            [draws, rx, ports] => [draws, 1, rx, ports],
+            [draws, subcarriers, rx, ports] => [draws, subcarriers, rx, ports],
+            _ => bail!(
+                Shape,
+                "channels have shape (draws, [subcarriers,] receive antennas, ports), not {shape:?}"
+            ),
+        };
+        let each = Shape { subcarriers, rx, ports };
+        each.check().map(|()| (draws, each))
+    }
+
+    /// A recording without its draws, which serves only to check options against.
+    #[cfg(feature = "io")]
+    pub(in crate::link) fn unread(shape: Shape) -> Self {
+        Self::new(Recorded { shape, draws: 0, values: Vec::new() })
     }
 }
 

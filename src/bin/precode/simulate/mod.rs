@@ -9,7 +9,7 @@ use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{PathBuf, absolute};
 
 use precode::csi::Metric;
-use precode::io::{OutputFile, open_channel_model, open_codebook};
+use precode::io::{OutputFile, open_channel_model_for, open_codebook};
 use precode::link::{Curve, Scheme, Simulation};
 use precode::{Backend, Codebook, Error, ErrorKind, Format, MAX_LAYERS, Prg, Result};
 
@@ -111,6 +111,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        // The default number of trials is not known yet, but is always within the limits.
+        Simulation::check_run(0..self.trials.unwrap_or(1), self.threads)?;
         let codebooks = self.codebook.iter().map(|spec| open_codebook(spec)).collect::<Result<Vec<_>>>()?;
         let plots = self.plots()?;
         let paths = plots.iter().map(|plot| plot.path).chain([&self.output]);
@@ -165,7 +167,6 @@ impl Args {
     fn simulate(&self, codebooks: &[Codebook]) -> Result<Vec<Curve>> {
         let bound = (self.bound != "none").then(|| self.bound.parse()).transpose()?;
         let mut builder = Simulation::builder(codebooks.iter().map(Scheme::from).chain(bound))
-            .channel(open_channel_model(&self.channel)?)
             .snr_db(self.snr_db.iter().copied())
             .prg(self.prg)
             .metric(self.metric)
@@ -182,7 +183,8 @@ impl Args {
         if let Some(ranks) = self.ranks() {
             builder = builder.ranks(ranks);
         }
-        let simulation = builder.build()?;
+        let channel = open_channel_model_for(&self.channel, &builder)?;
+        let simulation = builder.channel(channel).build()?;
         let trials = self.trials.unwrap_or(simulation.default_trials());
         let bar = terminal::progress("simulating", trials);
         let tally = simulation.run_with(0..trials, self.threads, |done| {
