@@ -80,6 +80,7 @@ impl From<precode_kernels::Error> for Error {
     fn from(error: precode_kernels::Error) -> Self {
         let kind = match error.fault {
             Fault::Invalid => ErrorKind::Invalid,
+            Fault::Limit => ErrorKind::Limit,
             Fault::Shape => ErrorKind::Shape,
             Fault::Unavailable => ErrorKind::Unavailable,
         };

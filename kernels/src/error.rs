@@ -9,6 +9,8 @@ pub enum Fault {
     Invalid,
     /// A buffer has the wrong size.
     Shape,
+    /// A size is past what is supported.
+    Limit,
     /// The CPU lacks the back end.
     Unavailable,
 }

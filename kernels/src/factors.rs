@@ -2,38 +2,56 @@
 
 use num_complex::Complex32;
 
-use crate::{Column, MAX_LAYERS};
+use crate::MAX_LAYERS;
 
 /// Cheaper ways to apply a matrix. The default knows of none, which means dense.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Factors<'a> {
     /// For float formats, `groups` and `blocks` together give every port.
     pub groups: &'a [Group],
-    /// Those of each group in turn.
-    pub butterflies: &'a [Butterfly],
     /// At most [`Block::MAX`].
     pub blocks: &'a [Block],
     /// For integer formats, `pairs` give every port.
     pub pairs: &'a [Pair],
 }
 
-/// Ports that are computed from the same few *signals*, two at a time.
+/// Up to four *butterflies* on the same few *signals*. A butterfly makes two weighted sums of signals, and from
+/// them two ports: `a + b`, and `factor (a - b)`.
 ///
 /// This is the first and the last stage of an FFT, around a small dense product. It is what DFT beams, co-phased
 /// polarisations, Householder reflections of unit-modulus vectors and their Kronecker products have in common.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
 pub struct Group {
     /// How many signals there are, and how they are made.
     pub shape: Shape,
+    /// What each butterfly's factor is.
+    pub turns: [Turn; Self::BUTTERFLIES],
     /// The layer of each signal. When folded, entry `4 + i` is the layer that is folded into signal `i`.
     pub layers: [u8; 8],
-    /// The butterflies on the signals, and when folded, those on the differences.
-    pub counts: [u8; 2],
+    /// The two ports of each butterfly.
+    pub ports: [[u8; 2]; Self::BUTTERFLIES],
+    /// Used only with [`Turn::Any`].
+    pub factors: [Complex32; Self::BUTTERFLIES],
+    /// The real and imaginary rows of eight weights at a time: those of each butterfly's signals in turn.
+    pub(crate) weights: [[[f32; 8]; 2]; 4],
 }
 
 impl Group {
-    pub(crate) fn len(&self) -> usize {
-        usize::from(self.counts[0]) + usize::from(self.counts[1])
+    /// The most butterflies. When folded, the first two are on the sums and the others on the differences.
+    pub const BUTTERFLIES: usize = 4;
+
+    /// A group with no butterflies yet.
+    pub fn new(shape: Shape, layers: [u8; 8]) -> Self {
+        let (turns, factors) = ([Turn::Unused; Self::BUTTERFLIES], [Complex32::ONE; Self::BUTTERFLIES]);
+        Self { shape, turns, layers, ports: Default::default(), factors, weights: Default::default() }
+    }
+
+    /// Sets the weight of a signal in a butterfly.
+    pub fn set_weight(&mut self, butterfly: usize, signal: usize, w: Complex32) {
+        let i = butterfly * self.shape.signals().iter().sum::<usize>() + signal;
+        let [re, im] = &mut self.weights[i / 8];
+        (re[i % 8], im[i % 8]) = (w.re, w.im);
     }
 }
 
@@ -64,20 +82,7 @@ impl Shape {
     }
 }
 
-/// Two ports from two weighted sums of signals: `a + b`, and `factor (a - b)`.
-#[derive(Clone, Copy, Debug)]
-pub struct Butterfly {
-    /// One lane for each signal.
-    pub weights: Column,
-    /// Used only with [`Turn::Any`].
-    pub factor: Complex32,
-    /// They are the same with [`Turn::Alone`].
-    pub ports: [u8; 2],
-    /// What `factor` is.
-    pub turn: Turn,
-}
-
-/// The factor of a [`Butterfly`]'s second port.
+/// The factor of a butterfly's second port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
     /// 1.
@@ -88,6 +93,8 @@ pub enum Turn {
     Any,
     /// There is no second port.
     Alone,
+    /// There is no butterfly.
+    Unused,
 }
 
 /// Rows that are zero outside some layers, and dense within them.
@@ -102,11 +109,6 @@ pub struct Block {
 impl Block {
     /// The most blocks in one matrix.
     pub const MAX: usize = 16;
-
-    /// The same, naming no row outside the matrix.
-    pub(crate) fn within(self, ports: usize, layers: usize) -> Self {
-        Self { ports: self.ports & u64::MAX >> (64 - ports), layers: self.layers & u16::MAX >> (16 - layers) }
-    }
 }
 
 /// Two rows that share products. With `a` the first row's sum over the `same` layers and `b` that over the
@@ -128,6 +130,15 @@ pub struct Pair {
     pub turned: bool,
 }
 
+impl Pair {
+    /// Whether it names no layer past these.
+    #[inline(always)]
+    pub(crate) fn is_within(&self, layers: usize) -> bool {
+        let named = usize::from(self.same) + usize::from(self.opposite) + usize::from(self.own);
+        (named <= layers) & self.layers.iter().fold(true, |all, &layer| all & (layer < layers as u8))
+    }
+}
+
 /// The positions of the set bits, lowest first.
 pub fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     core::iter::from_fn(move || {
@@ -137,15 +148,9 @@ pub fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-/// Row numbers, forced below `count`. The kernels index with these unchecked, and clamping is cheaper than a test.
-#[inline(always)]
-pub(crate) fn below<const N: usize>(mut rows: [u8; N], count: usize) -> [u8; N] {
-    rows.iter_mut().for_each(|row| *row = (*row).min((count - 1) as u8));
-    rows
-}
-
 impl Factors<'_> {
     /// Whether float formats have only the dense product.
+    #[inline(always)]
     pub(crate) fn is_dense(&self) -> bool {
         self.groups.is_empty() && self.blocks.is_empty()
     }

@@ -1,7 +1,8 @@
 //! How weights are rounded for the integer path. Every back end follows this one rule, so all agree.
 
+use crate::MAX_LAYERS;
 use crate::job::Job;
-use crate::word::Column;
+use crate::word::{Column, Word};
 
 /// 1.5 x 2^52: adding it leaves no fractional bits, and the integer in the low bits of the sum.
 const MAGIC: f64 = 6_755_399_441_055_744.0;
@@ -24,6 +25,11 @@ fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+#[inline(always)]
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
 /// Weights rounded to `shift` fractional bits.
 #[derive(Clone, Copy)]
 pub(crate) struct Rounded {
@@ -43,7 +49,7 @@ impl Rounded {
     }
 
     #[inline(always)]
-    pub fn sums_fit_i32(&self) -> bool {
+    fn sums_fit_i32(&self) -> bool {
         self.reach + f64::from(self.half()) <= f64::from(i32::MAX)
     }
 
@@ -56,17 +62,13 @@ impl Rounded {
 /// Rounds a matrix with the most fractional bits, at most 15, at which it fits int16 and no row can overflow
 /// 32 bits, but never with fewer than the input needs. `keep` sees every column of each try; the last try counts.
 #[inline(always)]
-pub(crate) fn quantise(
-    job: &Job<'_, '_>,
-    columns: &[Column],
-    mut keep: impl FnMut(usize, &Column),
-) -> Rounded {
+pub(crate) fn quantise(job: &Job<'_>, word: &Word<'_>, mut keep: impl FnMut(usize, &Column)) -> Rounded {
     let mut shift = 15;
     loop {
         #[allow(clippy::redundant_closure, reason = "a call through `&mut keep` is not inlined")]
         let rounded = round_to(
             job,
-            columns,
+            word,
             shift,
             #[inline(always)]
             |i, column| keep(i, column),
@@ -84,22 +86,23 @@ pub(crate) fn quantise(
 /// Rounds a matrix to `shift` fractional bits, and hands each column to `keep` with its position.
 #[inline(always)]
 pub(crate) fn round_to(
-    job: &Job<'_, '_>,
-    columns: &[Column],
+    job: &Job<'_>,
+    word: &Word<'_>,
     shift: u32,
     mut keep: impl FnMut(usize, &Column),
 ) -> Rounded {
     let [mut high, mut low, mut reach] = [[0.0; Column::PORTS]; 3];
-    for (chunk, columns) in columns.chunks(job.layers).enumerate() {
+    for chunk in 0..job.chunks() {
         let mut sum = [0.0; Column::PORTS];
-        for (layer, (column, scale)) in columns.iter().zip(&job.scales).enumerate() {
-            let (scale, peak) = (scale * f64::from(1 << shift), job.peaks[layer]);
+        for layer in 0..job.layers.min(MAX_LAYERS) {
+            let column = word.column(chunk * job.layers + layer);
+            let (scale, peak) = (job.scales[layer] * f64::from(1 << shift), job.peaks[layer]);
             let mut rounded = Column::ZERO;
             for i in 0..Column::PORTS {
                 let (re, im) = (round(column.re[i] * scale), round(column.im[i] * scale));
                 (rounded.re[i], rounded.im[i]) = (re, im);
-                high[i] = larger(high[i], larger(re, im));
-                low[i] = larger(low[i], larger(-re, -im));
+                high[i] = larger(larger(high[i], re), im);
+                low[i] = smaller(smaller(low[i], re), im);
                 sum[i] += (re.abs() + im.abs()) * peak;
             }
             keep(chunk * job.layers + layer, &rounded);
@@ -108,10 +111,10 @@ pub(crate) fn round_to(
             reach[i] = larger(reach[i], sum[i]);
         }
     }
-    Rounded { shift, high: largest(high), low: largest(low), reach: largest(reach) }
+    Rounded { shift, high: across(high, larger), low: -across(low, smaller), reach: across(reach, larger) }
 }
 
 #[inline(always)]
-fn largest([a, b, c, d, e, f, g, h]: [f64; 8]) -> f64 {
-    larger(larger(larger(a, e), larger(c, g)), larger(larger(b, f), larger(d, h)))
+fn across([a, b, c, d, e, f, g, h]: [f64; 8], pick: impl Fn(f64, f64) -> f64) -> f64 {
+    pick(pick(pick(a, e), pick(c, g)), pick(pick(b, f), pick(d, h)))
 }

@@ -29,42 +29,13 @@ pub trait Words {
     fn at(&mut self, subcarrier: usize) -> (Word<'_>, usize);
 }
 
-/// A call whose buffers have been checked against its area.
-pub(crate) struct Job<'a, 'b> {
-    pub input: &'a Input<'b>,
-    pub output: Output<'a>,
-    pub area: &'a Area,
-    pub ports: usize,
-    pub layers: usize,
-    /// Whether both sides are integers, so that the arithmetic is too.
-    pub integer: bool,
-    /// Output counts per input count at a weight of 1, for each layer. This is where the gain goes.
-    pub scales: [f64; MAX_LAYERS],
-    /// Whether all layers have one scale, without which the factors of a matrix do not hold.
-    pub uniform: bool,
-    /// The largest input count of each layer, on the integer path.
-    pub peaks: [f64; MAX_LAYERS],
-    /// The fewest fractional bits at which a rounded weight costs at most one output step per layer.
-    pub least_shift: u32,
-}
-
-impl Job<'_, '_> {
-    /// The run that starts at a subcarrier: its matrix and its end.
-    pub fn run_at<'w>(&self, words: &'w mut dyn Words, start: usize) -> Result<(Word<'w>, usize), Error> {
-        let (word, end) = words.at(start);
-        let end = end.min(self.area.subcarriers.end);
-        if end <= start || end % self.output.format().block() != 0 {
-            return Err(Error::shape(
-                "a matrix covers subcarriers {}..{}, which are not whole blocks",
-                [start, end],
-            ));
-        }
-        let Self { ports, layers, .. } = *self;
-        if word.columns.len() != Column::count(ports, layers) {
-            return Err(Error::shape("a matrix is not one of {} ports and {} layers", [ports, layers]));
-        }
-        Ok((word, end))
+/// Checks that a matrix of this shape is within the limits.
+pub fn check_limits(ports: usize, layers: usize) -> Result<(), Error> {
+    if (1..=MAX_PORTS).contains(&ports) && (1..=MAX_LAYERS).contains(&layers) {
+        return Ok(());
     }
+    let text = "{} ports and {} layers are outside the limits of 1 to 64 ports and 1 to 16 layers";
+    Err(Error::new(Fault::Limit, text, [ports as u64, layers as u64]))
 }
 
 /// Checks the buffers of a call, and says whether its arithmetic is integer.
@@ -74,10 +45,7 @@ pub fn check(
     output: &Output<'_>,
     area: &Area,
 ) -> Result<bool, Error> {
-    if !(1..=MAX_PORTS).contains(&ports) || !(1..=MAX_LAYERS).contains(&layers) {
-        let text = "{} ports and {} layers are outside the limits of 1 to 64 ports and 1 to 16 layers";
-        return Err(Error::new(Fault::Invalid, text, [ports as u64, layers as u64]));
-    }
+    check_limits(ports, layers)?;
     if area.subcarriers.start > area.subcarriers.end || area.subcarriers.end > area.width {
         let Range { start, end } = area.subcarriers;
         return Err(Error::shape(
@@ -91,51 +59,126 @@ pub fn check(
     Ok(formats.chain([output.format()]).all(|format| format.spec().peak.is_some()))
 }
 
-/// Computes `y = gain W x` over the area, and says whether an output clipped.
-///
-/// The result is meaningful for finite weights, and on the integer path for `|gain w| <= 65536`.
-pub fn precode(
-    backend: Backend,
-    input: &Input<'_>,
-    output: &mut Output<'_>,
-    area: &Area,
-    gain: f64,
-    words: &mut dyn Words,
-) -> Result<bool, Error> {
-    backend.require()?;
-    let (ports, layers) = (output.ports(), input.layers());
-    let integer = check([ports, layers], input, output, area)?;
-    if area.is_empty() {
-        return Ok(false);
+/// Buffers that have passed [`check`]. It holds them, so they cannot change before they are used.
+pub struct Buffers<'a, 'o> {
+    input: &'a Input<'a>,
+    output: &'a mut Output<'o>,
+    area: &'a Area,
+    shape: [usize; 2],
+    integer: bool,
+}
+
+impl<'a, 'o> Buffers<'a, 'o> {
+    /// Checks the buffers for a matrix of `[ports, layers]`.
+    #[inline]
+    pub fn new(
+        shape: [usize; 2],
+        input: &'a Input<'a>,
+        output: &'a mut Output<'o>,
+        area: &'a Area,
+    ) -> Result<Self, Error> {
+        let integer = check(shape, input, output, area)?;
+        Ok(Self { input, output, area, shape, integer })
     }
-    fp_mode::with_kernel_mode(|| {
+
+    /// Whether both sides are integers, so that the arithmetic is too.
+    #[inline]
+    pub fn is_integer(&self) -> bool {
+        self.integer
+    }
+
+    /// Computes `y = gain W x` over the area, and says whether an output clipped.
+    ///
+    /// The result is meaningful for finite weights, and on the integer path for `|gain w| <= 65536`.
+    pub fn precode(self, backend: Backend, gain: f64, words: &mut dyn Words) -> Result<bool, Error> {
+        let kernels = backend.kernels();
+        if kernels.is_none() {
+            backend.require()?;
+        }
+        if self.area.is_empty() {
+            return Ok(false);
+        }
+        fp_mode::with_kernel_mode(|| {
+            let job = Job::new(&self, gain);
+            match &kernels {
+                Some(kernels) => simd::sweep::precode(kernels, &job, self.output, words),
+                None => scalar::precode(&job, self.output, words),
+            }
+        })
+    }
+}
+
+/// What a back end knows of a call, whose buffers have been checked against its area.
+pub(crate) struct Job<'a> {
+    pub input: &'a Input<'a>,
+    pub area: &'a Area,
+    pub ports: usize,
+    pub layers: usize,
+    /// The elements that the output codes together.
+    block: usize,
+    pub integer: bool,
+    /// Output counts per input count at a weight of 1, for each layer. This is where the gain goes.
+    pub scales: [f64; MAX_LAYERS],
+    /// Whether all layers have one scale, which f32 holds. Without that, the factors of a matrix are of no use.
+    pub uniform: bool,
+    /// The largest input count of each layer, on the integer path.
+    pub peaks: [f64; MAX_LAYERS],
+    /// The fewest fractional bits at which a rounded weight costs at most one output step per layer.
+    pub least_shift: u32,
+}
+
+impl<'a> Job<'a> {
+    #[inline(always)]
+    fn new(buffers: &Buffers<'a, '_>, gain: f64) -> Self {
+        let Buffers { input, area, shape: [ports, layers], integer, .. } = *buffers;
+        let format = buffers.output.format();
         let (mut scales, mut peaks) = ([0.0; MAX_LAYERS], [0.0; MAX_LAYERS]);
         let (mut largest, mut smallest) = (1, u16::MAX);
         for (layer, (stream, _)) in input.each_layer().enumerate() {
             let spec = stream.format.spec();
             let peak = spec.peak.unwrap_or(1);
-            scales[layer] = gain * spec.unit / output.format().spec().unit;
+            scales[layer] = gain * spec.unit / format.spec().unit;
             peaks[layer] = peak.into();
             (largest, smallest) = (largest.max(peak), smallest.min(peak));
         }
         // Samples alone follow the int16 rule whatever it costs; levels have an error bound to keep.
         let least_shift = if smallest == 32768 { 0 } else { u32::from(largest).next_power_of_two().ilog2() };
-        let uniform = scales[..layers].iter().all(|&scale| scale == scales[0]);
-        let mut job = Job {
+        let uniform =
+            scales[..layers].iter().all(|&scale| scale == scales[0]) && (scales[0] as f32).is_normal();
+        Self {
             input,
-            output: output.reborrow(),
             area,
             ports,
             layers,
+            block: format.block(),
             integer,
             scales,
             uniform,
             peaks,
             least_shift,
-        };
-        match backend.kernels() {
-            Some(kernels) => simd::sweep::precode(&kernels, &job, words),
-            None => scalar::precode(&mut job, words),
         }
-    })
+    }
+
+    /// The groups of eight ports, the last of which may have fewer.
+    #[inline(always)]
+    pub fn chunks(&self) -> usize {
+        self.ports.div_ceil(Column::PORTS)
+    }
+
+    /// Checks what [`Words::at`] gave, and returns the end of the run within the area.
+    #[inline(always)]
+    pub fn check_run(&self, word: &Word<'_>, Range { start, end }: Range<usize>) -> Result<usize, Error> {
+        let end = end.min(self.area.subcarriers.end);
+        if end <= start || (self.block > 1 && end % self.block != 0) {
+            return Err(Error::shape(
+                "a matrix covers subcarriers {}..{}, which are not whole blocks",
+                [start, end],
+            ));
+        }
+        let Self { ports, layers, .. } = *self;
+        if word.column_count() != Column::count(ports, layers) {
+            return Err(Error::shape("a matrix is not one of {} ports and {} layers", [ports, layers]));
+        }
+        Ok(end)
+    }
 }

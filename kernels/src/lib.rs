@@ -27,12 +27,12 @@ pub use name::UnknownName;
 #[doc(hidden)]
 pub use {
     error::{Error, Fault},
-    factors::{ABSENT, Block, Butterfly, Factors, Group, Pair, Shape, Turn, members},
+    factors::{ABSENT, Block, Factors, Group, Pair, Shape, Turn, members},
     format::bfp::{compress, decompress},
-    job::{Area, Words, check, precode},
+    job::{Area, Buffers, Words, check, check_limits},
     lanes::{Lanes, Task, run_task},
     limits::{move_rows, multiply_adds},
-    word::{Column, Word},
+    word::{Column, Entries, Word},
 };
 
 /// The most antenna ports that a matrix can have.

@@ -4,21 +4,22 @@ use num_complex::{Complex, Complex32};
 
 use crate::error::Error;
 use crate::job::{Job, Words};
-use crate::word::{Column, Word};
-use crate::{Factors, MAX_LAYERS, MAX_PORTS, PRB, fixed};
+use crate::word::{Column, Entries, Word};
+use crate::{MAX_LAYERS, MAX_PORTS, Output, PRB, fixed};
 
-pub(crate) fn precode(job: &mut Job<'_, '_>, words: &mut dyn Words) -> Result<bool, Error> {
+pub(crate) fn precode(job: &Job<'_>, output: &mut Output<'_>, words: &mut dyn Words) -> Result<bool, Error> {
     let mut rounded = [Column::ZERO; Column::count(MAX_PORTS, MAX_LAYERS)];
     let (mut start, mut clipped) = (job.area.subcarriers.start, false);
     while start < job.area.subcarriers.end {
-        let (word, end) = job.run_at(words, start)?;
+        let (word, end) = words.at(start);
+        let end = job.check_run(&word, start..end)?;
         let (layers, scales) = (job.layers, job.scales);
         clipped |= if job.integer {
-            let shift = fixed::quantise(job, word.columns, |i, column| rounded[i] = *column).shift;
-            let word = Word { columns: &rounded, factors: Factors::default() };
-            apply(job, start..end, |port, x| integer_row(&word, port, x, shift))
+            let shift = fixed::quantise(job, &word, |i, column| rounded[i] = *column).shift;
+            let word = Word::dense(Entries::Columns(&rounded));
+            apply(job, output, start..end, |port, x| integer_row(&word, port, x, shift))
         } else {
-            apply(job, start..end, |port, x| {
+            apply(job, output, start..end, |port, x| {
                 let weights = (0..layers).map(|layer| word.entry(layers, port, layer) * scales[layer]);
                 weights.zip(x).map(|(w, &x)| product(Complex32::new(w.re as f32, w.im as f32), x)).sum()
             })
@@ -52,11 +53,12 @@ pub(crate) fn integer_row(word: &Word<'_>, port: usize, x: &[Complex32], shift: 
 
 /// Reads the layers of each element, asks `multiply` for each port and writes it, a block at a time.
 fn apply(
-    job: &mut Job<'_, '_>,
+    job: &Job<'_>,
+    output: &mut Output<'_>,
     run: core::ops::Range<usize>,
     multiply: impl Fn(usize, &[Complex32]) -> Complex32,
 ) -> bool {
-    let format = job.output.format();
+    let format = output.format();
     let (mut x, mut y) = ([[Complex32::ZERO; MAX_LAYERS]; PRB], [Complex32::ZERO; PRB]);
     let (block, mut clipped) = (format.block(), false);
     for symbol in 0..job.area.symbols {
@@ -71,7 +73,7 @@ fn apply(
                 for k in 0..block {
                     y[k] = multiply(port, &x[k][..job.layers]);
                 }
-                let bytes = job.output.bytes_mut(job.area.width, port, symbol, first..first + block);
+                let bytes = output.bytes_mut(job.area.width, port, symbol, first..first + block);
                 clipped |=
                     format.spec().write.zip(bytes).is_some_and(|(write, bytes)| write(&y[..block], bytes));
             }

@@ -3,12 +3,12 @@
 use std::ops::{BitOrAssign, Range};
 
 use num_complex::Complex;
-use precode_kernels::{self as kernels, Area, Column, Word};
+use precode_kernels::{self as kernels, Area, Buffers, Column, Word};
 
 use super::prg::{Groups, Prg};
 use super::weights::{Demand, Limit, Weights};
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Backend, Input, MAX_LAYERS, MAX_PORTS, Output, PRB};
+use crate::{Backend, Input, MAX_PORTS, Output, PRB};
 
 /// The most elements in one row of a grid: far more than memory holds, and safe from overflow.
 const MAX_ELEMENTS: usize = usize::MAX >> 8;
@@ -107,10 +107,7 @@ impl PlanBuilder {
         let invalid = |text| Error::template(ErrorKind::Invalid, text, []);
         let subcarriers =
             self.subcarriers.ok_or_else(|| invalid("a plan needs its number of subcarriers"))?;
-        if !(1..=MAX_PORTS).contains(&self.ports) || !(1..=MAX_LAYERS).contains(&self.layers) {
-            let text = "{} ports and {} layers are outside the limits of 1 to 64 ports and 1 to 16 layers";
-            return Err(Error::template(ErrorKind::Limit, text, [self.ports as u64, self.layers as u64]));
-        }
+        kernels::check_limits(self.ports, self.layers)?;
         if subcarriers.saturating_mul(self.symbols.max(1)) > MAX_ELEMENTS {
             let text = "{} symbols of {} subcarriers do not fit in memory";
             return Err(Error::template(ErrorKind::Limit, text, [self.symbols as u64, subcarriers as u64]));
@@ -199,23 +196,22 @@ impl Plan {
         output: &mut Output<'_>,
     ) -> Result<Outcome> {
         let area = self.area(subcarriers);
-        let demand = self.check_area(&area, weights, input, output)?;
-        let clipped = if self.options.prg == Prg::Subcarrier
-            && output.format().block() > 1
-            && !area.subcarriers.is_empty()
-        {
-            self.run_through_ci16(&area, &demand, weights, input, output)?
-        } else {
-            weights.lend(&demand, 0, |words| {
-                kernels::precode(self.backend, input, output, &area, self.options.gain, words)
-            })?
-        };
+        let (format, demand) = (output.format(), self.demand_of(&area));
+        let buffers = Buffers::new(self.shape(), input, output, &area)?;
+        weights.check(&demand, self.options.gain, Limit::of(buffers.is_integer()))?;
+        let clipped =
+            if self.options.prg == Prg::Subcarrier && format.block() > 1 && !area.subcarriers.is_empty() {
+                self.run_through_ci16(&area, &demand, weights, input, output)?
+            } else {
+                weights.lend(&demand, 0, |words| buffers.precode(self.backend, self.options.gain, words))?
+            };
         Ok(Outcome { clipped })
     }
 
     /// Finds the error that [`run`](Self::run) would give, without running.
     pub fn check(&self, weights: Weights<'_>, input: &Input<'_>, output: &Output<'_>) -> Result<()> {
-        self.check_area(&self.area(0..self.subcarriers()), weights, input, output).map(drop)
+        let integer = kernels::check(self.shape(), input, output, &self.area(0..self.subcarriers()))?;
+        self.check_weights(weights, self.options.gain, integer)
     }
 
     /// The same plan on fewer symbols.
@@ -225,7 +221,7 @@ impl Plan {
 
     /// Checks the weights of every PRG for a call with this gain and arithmetic.
     pub(crate) fn check_weights(&self, weights: Weights<'_>, gain: f64, integer: bool) -> Result<()> {
-        weights.check(&self.demand(0..self.prgs()), gain, if integer { Limit::Integer } else { Limit::Float })
+        weights.check(&self.demand(0..self.prgs()), gain, Limit::of(integer))
     }
 
     /// The matrix of a subcarrier among checked weights, and the first subcarrier past its PRG.
@@ -236,7 +232,8 @@ impl Plan {
         scratch: &'a mut [Column],
     ) -> (Word<'a>, usize) {
         let scratch = &mut scratch[..Column::count(self.ports(), self.layers())];
-        weights.word(&self.demand(0..0), subcarrier, scratch)
+        let prg = self.groups.of(subcarrier);
+        (weights.word(&self.demand(0..0), prg, scratch), self.groups.start(prg + 1))
     }
 
     fn demand(&self, used: Range<usize>) -> Demand {
@@ -247,20 +244,14 @@ impl Plan {
         Area { width: self.subcarriers(), subcarriers, symbols: self.symbols() }
     }
 
-    fn check_area(
-        &self,
-        area: &Area,
-        weights: Weights<'_>,
-        input: &Input<'_>,
-        output: &Output<'_>,
-    ) -> Result<Demand> {
-        let (ports, layers, groups) = (self.ports(), self.layers(), self.groups);
-        let integer = kernels::check([ports, layers], input, output, area)?;
-        let Range { start, end } = area.subcarriers;
-        let used = if start < end { groups.of(start)..groups.of(end - 1) + 1 } else { 0..0 };
-        let demand = self.demand(used);
-        weights.check(&demand, self.options.gain, if integer { Limit::Integer } else { Limit::Float })?;
-        Ok(demand)
+    fn shape(&self) -> [usize; 2] {
+        [self.ports(), self.layers()]
+    }
+
+    /// What an area needs of the weights. One that is outside the grid is left for the kernels to refuse.
+    fn demand_of(&self, area: &Area) -> Demand {
+        let (start, end) = (area.subcarriers.start, area.subcarriers.end.min(area.width));
+        self.demand(if start < end { self.groups.of(start)..self.groups.of(end - 1) + 1 } else { 0..0 })
     }
 
     /// A kernel compresses only PRBs that have one matrix, so with twelve each PRB goes through a `ci16` buffer.
@@ -281,9 +272,9 @@ impl Plan {
             for first in area.subcarriers.clone().step_by(PRB) {
                 let input = input.clone().skip_symbols(symbol, area.width).skip(first);
                 let mut staged = Output::ci16(&mut *rows).symbol_stride(PRB);
-                clipped |= weights.lend(demand, first, |words| {
-                    kernels::precode(self.backend, &input, &mut staged, &prb, self.options.gain, words)
-                })?;
+                let buffers = Buffers::new(self.shape(), &input, &mut staged, &prb)?;
+                clipped |= weights
+                    .lend(demand, first, |words| buffers.precode(self.backend, self.options.gain, words))?;
                 for (port, row) in rows.iter().enumerate() {
                     for (symbol, samples) in (symbol..area.symbols).zip(row.chunks(PRB)) {
                         if let Some([bytes, _]) =

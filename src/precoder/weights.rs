@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use num_complex::{Complex, Complex32, Complex64};
-use precode_kernels::{Column, Factors, Word, Words};
+use precode_kernels::{Column, Entries, Word, Words};
 
 use super::prg::Groups;
 use crate::error::{Error, ErrorKind, Result};
@@ -38,7 +38,11 @@ mod sealed {
     }
 
     pub trait Sealed: Copy {
+        /// Whether `single` is exact.
+        const IS_SINGLE: bool;
+
         fn values(values: &[Self]) -> Values<'_>;
+        fn single(self) -> Complex32;
         fn widen(self) -> Complex64;
         /// Whether both parts are numbers of at most this size.
         fn fits(self, largest: f64) -> bool;
@@ -55,6 +59,12 @@ macro_rules! weight {
         impl Weight for Complex<$part> {}
 
         impl Sealed for Complex<$part> {
+            const IS_SINGLE: bool = size_of::<$part>() <= size_of::<f32>();
+
+            fn single(self) -> Complex32 {
+                Complex32::new(self.re as f32, self.im as f32) * $unit
+            }
+
             fn values(values: &[Self]) -> Values<'_> {
                 Values::$variant(values)
             }
@@ -148,27 +158,19 @@ impl<'a> Weights<'a> {
         }
     }
 
-    /// The matrix of a subcarrier, made in `columns` unless it is stored, and the first subcarrier past its PRG.
-    #[inline]
-    pub(super) fn word(
-        self,
-        demand: &Demand,
-        subcarrier: usize,
-        columns: &'a mut [Column],
-    ) -> (Word<'a>, usize) {
-        let Demand { ports, layers, groups, .. } = *demand;
-        let prg = groups.of(subcarrier);
-        let word = match self.0 {
+    /// The matrix of a PRG, made in `columns` unless it is stored.
+    #[inline(always)]
+    pub(super) fn word(self, demand: &Demand, prg: usize, columns: &'a mut [Column]) -> Word<'a> {
+        let Demand { ports, layers, .. } = *demand;
+        match self.0 {
             Source::Codebook(table, pmis) => table.word(layers, pmis[prg], columns),
             Source::Dense(values, strides) => {
-                let strides = demand.strides(strides);
-                with_slice!(values, values => {
-                    gather(&values[prg * strides[0]..], strides, ports, layers, columns);
-                });
-                Word { columns, factors: Factors::default() }
+                let [prg_stride, port_stride, layer_stride] = demand.strides(strides);
+                let at =
+                    |port: usize, layer: usize| prg * prg_stride + port * port_stride + layer * layer_stride;
+                Word::dense(with_slice!(values, values => lay_out(values, at, [ports, layers], columns)))
             }
-        };
-        (word, groups.start(prg + 1))
+        }
     }
 
     /// Lends the matrices of a checked demand to `work`, with subcarriers counted from `origin`.
@@ -181,9 +183,15 @@ impl<'a> Weights<'a> {
         // Clearing room for the largest matrix would be most of the cost of a short call.
         const SMALL: usize = Column::count(8, MAX_LAYERS);
         const LARGE: usize = Column::count(MAX_PORTS, MAX_LAYERS);
-        let (source, count) = (self.0, Column::count(demand.ports, demand.layers));
+        let count = Column::count(demand.ports, demand.layers);
         let lend = |columns: &mut [Column]| {
-            work(&mut Lender { source, demand, origin, columns: &mut columns[..count] })
+            work(&mut Lender {
+                weights: *self,
+                demand,
+                origin,
+                next: (0, usize::MAX),
+                columns: &mut columns[..count],
+            })
         };
         if count <= SMALL { lend(&mut [Column::ZERO; SMALL]) } else { lend(&mut [Column::ZERO; LARGE]) }
     }
@@ -197,6 +205,10 @@ pub(super) enum Limit {
 }
 
 impl Limit {
+    pub fn of(integer: bool) -> Self {
+        if integer { Self::Integer } else { Self::Float }
+    }
+
     fn value(self) -> f64 {
         match self {
             Self::Float => 1e30,
@@ -273,35 +285,34 @@ fn find_larger<T: Weight>(
 }
 
 struct Lender<'a> {
-    source: Source<'a>,
+    weights: Weights<'a>,
     demand: &'a Demand,
     origin: usize,
+    /// The PRG after the last one lent, and its first subcarrier, which saves a division.
+    next: (usize, usize),
     columns: &'a mut [Column],
 }
 
-/// Lays out a matrix. This is on the path of every PRG, so packed rows are read without index arithmetic.
-fn gather<T: Weight>(
-    matrix: &[T],
-    [_, port_stride, layer_stride]: [usize; 3],
-    ports: usize,
-    layers: usize,
-    columns: &mut [Column],
-) {
-    if layer_stride == 1 {
-        Column::fill(columns, ports, layers, |port| {
-            matrix[port * port_stride..][..layers].iter().map(|w| w.widen())
-        });
-    } else {
-        let row = |port: usize| {
-            (0..layers).map(move |layer| matrix[port * port_stride + layer * layer_stride].widen())
-        };
-        Column::fill(columns, ports, layers, row);
+/// Lays out the matrix whose entries are `at` these places, in f32 if that holds them exactly.
+#[inline(always)]
+fn lay_out<'c, T: Weight>(
+    values: &[T],
+    at: impl Fn(usize, usize) -> usize,
+    shape: [usize; 2],
+    columns: &'c mut [Column],
+) -> Entries<'c> {
+    if T::IS_SINGLE {
+        return Entries::singles(columns, shape, |port, layer| values[at(port, layer)].single());
     }
+    Column::fill(columns, shape, |port, layer| values[at(port, layer)].widen());
+    Entries::Columns(columns)
 }
 
 impl Words for Lender<'_> {
     fn at(&mut self, subcarrier: usize) -> (Word<'_>, usize) {
-        let (word, end) = Weights(self.source).word(self.demand, self.origin + subcarrier, self.columns);
-        (word, end - self.origin)
+        let (groups, subcarrier) = (self.demand.groups, self.origin + subcarrier);
+        let prg = if subcarrier == self.next.1 { self.next.0 } else { groups.of(subcarrier) };
+        self.next = (prg + 1, groups.start(prg + 1));
+        (self.weights.word(self.demand, prg, self.columns), self.next.1 - self.origin)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use precode_kernels::{self as kernels, Area};
+use precode_kernels::{Area, Buffers};
 
 use super::allocation::Payload;
 use super::handle::Shape;
@@ -82,9 +82,8 @@ impl<'a> Run<'a> {
         let input = terms[1..]
             .iter()
             .try_fold(input(terms[0])?, |all, &row| Ok::<_, Error>(all.chain(&input(row)?)))?;
-        Ok(Stack::lend(self, terms, places, |gain, words| {
-            kernels::precode(self.shape.backend, &input, output, area, gain, words)
-        })?)
+        let buffers = Buffers::new([self.shape.ports, input.layers()], &input, output, area)?;
+        Ok(Stack::lend(self, terms, places, |gain, words| buffers.precode(self.shape.backend, gain, words))?)
     }
 
     /// The user of a row, its weights and its gain.

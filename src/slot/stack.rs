@@ -2,7 +2,7 @@
 //!
 //! `g1 W1 x1 + g2 W2 x2 = [g1 W1, g2 W2] [x1; x2]`, so a group is one product and is rounded once.
 
-use precode_kernels::{Column, Factors, Word, Words};
+use precode_kernels::{Column, Entries, Word, Words};
 
 use super::run::Run;
 use crate::{MAX_LAYERS, MAX_PORTS, PRB};
@@ -86,13 +86,14 @@ impl Words for Stack<'_> {
             let (user, _, gain) = self.run.term(row);
             let (word, own_end) = word(self.run, row, subcarrier, self.single);
             let layers = user.plan.layers();
-            for (to, from) in self.stacked.chunks_mut(self.layers).zip(word.columns.chunks(layers)) {
-                for (to, from) in to[first..].iter_mut().zip(from) {
-                    *to = Column { re: from.re.map(|re| gain * re), im: from.im.map(|im| gain * im) };
+            for (chunk, columns) in self.stacked.chunks_mut(self.layers).enumerate() {
+                for (layer, to) in columns[first..][..layers].iter_mut().enumerate() {
+                    let Column { re, im } = word.column(chunk * layers + layer);
+                    *to = Column { re: re.map(|re| gain * re), im: im.map(|im| gain * im) };
                 }
             }
             (first, end) = (first + layers, end.min(own_end));
         }
-        (Word { columns: self.stacked, factors: Factors::default() }, self.places.below(end))
+        (Word::dense(Entries::Columns(self.stacked)), self.places.below(end))
     }
 }

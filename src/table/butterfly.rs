@@ -5,7 +5,7 @@
 //! and negatives on the rest: then one row's two partial sums give both.
 
 use num_complex::{Complex32, Complex64};
-use precode_kernels::{ABSENT, Butterfly, Column, Group, Shape, Turn, members};
+use precode_kernels::{ABSENT, Group, Shape, Turn, members};
 
 use super::Rows;
 
@@ -15,15 +15,18 @@ const TOLERANCE: f64 = 2e-7;
 
 /// One way to compute some rows.
 pub(super) struct Factoring {
-    pub group: Group,
-    pub butterflies: Vec<Butterfly>,
+    pub groups: Vec<Group>,
     /// Real multiplies per element.
     pub multiplies: usize,
 }
 
 /// The cheapest factoring of `ports`, whose rows all use exactly `layers`.
 pub(super) fn best(rows: &Rows<'_>, ports: u64, layers: u16) -> Option<Factoring> {
-    if !(3..=8).contains(&layers.count_ones()) || ports.count_ones() < 2 {
+    // Groups hold f32, which must have room for the weights before any gain.
+    if !(3..=8).contains(&layers.count_ones())
+        || ports.count_ones() < 2
+        || !(1e-20..1e20).contains(&rows.peak)
+    {
         return None;
     }
     let plain =
@@ -167,17 +170,22 @@ impl Signals {
             layers[slot] = layer as u8;
             partner.inspect(|&partner| layers[4 + slot] = partner as u8);
         }
-        let butterfly = |twins: &Twins| {
-            let (port, (other, factor)) = (twins.0, twins.1.unwrap_or((twins.0, Complex64::ONE)));
-            let mut weights = Column::ZERO;
-            for &(signal, slot) in &slots {
-                Complex64 { re: weights.re[slot], im: weights.im[slot] } = rows.at(port, self.list[signal].0);
+        let narrow = |w: Complex64| Complex32::new(w.re as f32, w.im as f32);
+        // When folded, each half has its own places in a group.
+        let room = Group::BUTTERFLIES / if shape == Shape::Folded { 2 } else { 1 };
+        let mut groups = vec![Group::new(shape, layers); twins[0].len().max(twins[1].len()).div_ceil(room)];
+        for (half, twins) in twins.iter().enumerate() {
+            for (i, twins) in twins.iter().enumerate() {
+                let (group, place) = (&mut groups[i / room], half * room + i % room);
+                let (port, (other, factor)) = (twins.0, twins.1.unwrap_or((twins.0, Complex64::ONE)));
+                group.ports[place] = [port as u8, other as u8];
+                (group.turns[place], group.factors[place]) = (turn(twins), narrow(factor));
+                for &(signal, slot) in &slots {
+                    group.set_weight(place, slot, narrow(rows.at(port, self.list[signal].0)));
+                }
             }
-            let factor = Complex32::new(factor.re as f32, factor.im as f32);
-            Butterfly { weights, factor, ports: [port as u8, other as u8], turn: turn(twins) }
-        };
-        let group = Group { shape, layers, counts: [0, 1].map(|half| twins[half].len() as u8) };
-        Factoring { group, butterflies: twins.iter().flatten().map(butterfly).collect(), multiplies }
+        }
+        Factoring { groups, multiplies }
     }
 }
 

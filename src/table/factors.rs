@@ -1,7 +1,7 @@
 //! The structure of each word of a rank, found from its entries alone.
 
 use num_complex::Complex64;
-use precode_kernels::{Block, Butterfly, Factors, Group, Pair, members};
+use precode_kernels::{Block, Factors, Group, Pair, members};
 
 use super::{Rows, butterfly, pair};
 
@@ -9,24 +9,29 @@ use super::{Rows, butterfly, pair};
 #[derive(Default)]
 pub(super) struct FactorList {
     groups: Vec<Group>,
-    butterflies: Vec<Butterfly>,
     blocks: Vec<Block>,
     pairs: Vec<Pair>,
-    /// Where each word's share of the four lists ends.
-    ends: Vec<[u32; 4]>,
+    /// Where each word's share of the three lists ends.
+    ends: Vec<[u32; 3]>,
 }
 
 impl FactorList {
     /// The most that one word adds.
     pub fn word_bytes(ports: usize, layers: usize) -> usize {
-        let per_port =
-            if layers < 3 { 0 } else { size_of::<Butterfly>() + size_of::<Group>() + size_of::<Pair>() };
-        ports * per_port + ports.min(Block::MAX).min(1 << layers) * size_of::<Block>() + size_of::<[u32; 4]>()
+        // A group needs two ports and three layers, and two groups differ in their layers or one is full.
+        let supports = (1usize << layers) - 1 - layers - layers * layers.saturating_sub(1) / 2;
+        let (groups, pairs) =
+            if layers < 3 { (0, 0) } else { ((ports / 2).min(ports / 2 + supports), ports.div_ceil(2)) };
+        let blocks = ports.min(Block::MAX).min(1 << layers);
+        groups * size_of::<Group>()
+            + pairs * size_of::<Pair>()
+            + blocks * size_of::<Block>()
+            + size_of::<[u32; 3]>()
     }
 
     /// Factors the next word, and gives the real multiplies per element that float formats will need.
     pub fn push(&mut self, rows: &Rows<'_>) -> usize {
-        let [groups, butterflies, blocks, _] = self.lengths();
+        let [groups, blocks, _] = self.lengths();
         let (mut left, mut factored) = (rows.all_ports(), 0);
         while let Some(port) = members(left).next() {
             let layers = support(rows, port);
@@ -39,8 +44,7 @@ impl FactorList {
             if let Some(factoring) =
                 butterfly::best(rows, ports, layers).filter(|factoring| pays(factoring.multiplies, dense))
             {
-                self.groups.push(factoring.group);
-                self.butterflies.extend(factoring.butterflies);
+                self.groups.extend(factoring.groups);
                 factored += factoring.multiplies;
             } else {
                 self.blocks.push(block);
@@ -51,7 +55,6 @@ impl FactorList {
             block_multiplies(rows, Block { ports: rows.all_ports(), layers: u16::MAX >> (16 - rows.layers) });
         if !pays(factored, dense) || self.blocks.len() - blocks > Block::MAX {
             self.groups.truncate(groups);
-            self.butterflies.truncate(butterflies);
             self.blocks.truncate(blocks);
             factored = dense;
         }
@@ -60,19 +63,19 @@ impl FactorList {
         factored
     }
 
+    #[inline(always)]
     pub fn get(&self, word: usize) -> Factors<'_> {
-        let (start, end) = (word.checked_sub(1).map_or([0; 4], |before| self.ends[before]), self.ends[word]);
+        let (start, end) = (word.checked_sub(1).map_or([0; 3], |before| self.ends[before]), self.ends[word]);
         let share = |list: usize| start[list] as usize..end[list] as usize;
         Factors {
             groups: &self.groups[share(0)],
-            butterflies: &self.butterflies[share(1)],
-            blocks: &self.blocks[share(2)],
-            pairs: &self.pairs[share(3)],
+            blocks: &self.blocks[share(1)],
+            pairs: &self.pairs[share(2)],
         }
     }
 
-    fn lengths(&self) -> [usize; 4] {
-        [self.groups.len(), self.butterflies.len(), self.blocks.len(), self.pairs.len()]
+    fn lengths(&self) -> [usize; 3] {
+        [self.groups.len(), self.blocks.len(), self.pairs.len()]
     }
 }
 

@@ -8,7 +8,7 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use aligned_vec::{AVec, ConstAlign};
 use num_complex::Complex64;
-use precode_kernels::{Column, Factors, Word};
+use precode_kernels::{Column, Entries, Word};
 
 use self::factors::FactorList;
 use crate::error::{Error, ErrorKind, Result, ensure};
@@ -124,13 +124,21 @@ impl Table {
     }
 
     /// A word that [`check`](Self::check) has passed. One that is not stored is made in `scratch`.
+    #[inline(always)]
     pub(crate) fn word<'a>(&'a self, rank: usize, pmi: u64, scratch: &'a mut [Column]) -> Word<'a> {
-        let Some(stored) = &self.ranks[rank - 1].stored else {
-            make(&self.codebook, rank, pmi, &mut [Complex64::ZERO; MAX_PORTS * MAX_LAYERS], scratch);
-            return Word { columns: scratch, factors: Factors::default() };
-        };
+        let Some(stored) = &self.ranks[rank - 1].stored else { return self.make(rank, pmi, scratch) };
         let (pmi, len) = (pmi as usize, scratch.len());
-        Word { columns: &stored.columns[pmi * len..][..len], factors: stored.factors.get(pmi) }
+        Word {
+            entries: Entries::Columns(&stored.columns[pmi * len..][..len]),
+            factors: stored.factors.get(pmi),
+        }
+    }
+
+    /// Not inlined, so that stored words do not pay for its buffer.
+    #[inline(never)]
+    fn make<'a>(&self, rank: usize, pmi: u64, columns: &'a mut [Column]) -> Word<'a> {
+        make(&self.codebook, rank, pmi, &mut [Complex64::ZERO; MAX_PORTS * MAX_LAYERS], columns);
+        Word::dense(Entries::Columns(columns))
     }
 
     /// The mean real multiplies per element that float formats take at a rank; a dense product takes
@@ -172,7 +180,7 @@ fn make<'a>(
     let coarse = f64::from_bits(peak.min(1e300).to_bits() & f64::INFINITY.to_bits()) * 384.0;
     entries.iter_mut().for_each(|w| *w = Complex64::new(w.re + coarse - coarse, w.im + coarse - coarse));
     let rows = Rows { ports, layers: rank, entries, peak };
-    Column::fill(columns, ports, rank, |port| rows.entries[port * rank..][..rank].iter().copied());
+    Column::fill(columns, [ports, rank], |port, layer| rows.at(port, layer));
     rows
 }
 

@@ -15,18 +15,20 @@ pub(super) fn extract(rows: &Rows<'_>, found: &mut Vec<Pair>) {
     if rows.layers < 3 {
         return;
     }
+    let mut model = None::<Relation>;
     while let Some(port) = members(left).next() {
         left ^= 1 << port;
         let candidates = members(left)
             .flat_map(|other| [false, true].map(|turned| Relation::new(rows, [port, other], turned)));
         let mut best = None::<Relation>;
         for relation in candidates {
-            best = best.filter(|best| best.saving >= relation.saving).or(Some(relation));
-            if relation.own == 0 && relation.saving > 0 {
+            best = best.filter(|best| best.merit(model) >= relation.merit(model)).or(Some(relation));
+            if relation.own == 0 && relation.is_like(model) && relation.saving > 0 {
                 break;
             }
         }
         let best = best.unwrap_or_else(|| Relation::new(rows, [port, port], false));
+        model = model.or(Some(best));
         left &= !(1 << best.ports[1]);
         products += (best.same | best.opposite).count_ones() + 2 * best.own.count_ones();
         found.push(best.pair());
@@ -65,6 +67,17 @@ impl Relation {
             relation.saving += saving;
         }
         relation
+    }
+
+    /// Whether it splits the layers as the word's first pair does.
+    fn is_like(&self, model: Option<Self>) -> bool {
+        model.is_some_and(|model| (model.same, model.opposite) == (self.same, self.opposite))
+    }
+
+    /// Among equal savings, the kernels are fastest if all pairs split the layers alike, and evenly.
+    fn merit(&self, model: Option<Self>) -> impl Ord {
+        let [same, opposite] = [self.same, self.opposite].map(u64::count_ones);
+        (self.saving, self.is_like(model), same.min(opposite), same, !self.turned)
     }
 
     fn pair(&self) -> Pair {

@@ -7,6 +7,7 @@ mod input;
 mod output;
 
 pub use input::Input;
+pub(crate) use input::Stream;
 pub use output::Output;
 
 use crate::job::Area;

@@ -40,8 +40,8 @@ impl Codec for Cbf16 {
         let multiplies = const {
             &[
                 Multiplies::of::<V, Planar, Self>(),
-                Multiplies::of::<V, Cf32<false>, Cbf16<false>>(),
-                Multiplies::of::<V, Ci8, Self>(),
+                Multiplies::unrolled::<V, Cf32<false>, Cbf16<false>>(),
+                Multiplies::unrolled::<V, Ci8, Self>(),
             ]
         };
         Stages { multiplies, ..Stages::NONE }

@@ -27,8 +27,9 @@ impl Codec for Cf32 {
     };
 
     fn stages<V: Vector>() -> Stages {
-        let multiplies =
-            const { &[Multiplies::of::<V, Planar, Self>(), Multiplies::of::<V, Cf32<false>, Cf32<false>>()] };
+        let multiplies = const {
+            &[Multiplies::of::<V, Planar, Self>(), Multiplies::unrolled::<V, Cf32<false>, Cf32<false>>()]
+        };
         Stages { unpack: Some(Unpacker::of::<V, Self>()), multiplies, ..Stages::NONE }
     }
 }

@@ -28,7 +28,7 @@ impl Codec for Planar {
     };
 
     fn stages<V: Vector>() -> Stages {
-        let multiplies = const { &[Multiplies::of::<V, Self, Self>()] };
+        let multiplies = const { &[Multiplies::unrolled::<V, Self, Self>()] };
         Stages { unpack: Some(Unpacker::of::<V, Self>()), multiplies, ..Stages::NONE }
     }
 }

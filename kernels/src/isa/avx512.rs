@@ -5,7 +5,7 @@ use core::mem::transmute;
 
 use crate::format::{Codec, Format, cbf16::Cbf16};
 use crate::simd::vector::{Kernel, MAX_BLOCKS, Vector, memory_primitives, primitives};
-use crate::simd::{Kernels, dot};
+use crate::simd::{Kernels, dot::Dots};
 
 cpufeatures::new!(cpu, "avx", "avx2", "fma", "avx512f", "avx512bw", "avx512dq", "avx512vl");
 
@@ -18,7 +18,7 @@ pub(crate) fn kernels() -> Option<Kernels> {
     let mut kernels = base_kernels()?;
     let [vnni, bf16] = extensions();
     if vnni {
-        kernels.dot = dot::step::<Avx512<VNNI>>();
+        kernels.dots = const { &Dots::of::<Avx512<VNNI>>() };
     }
     if bf16 {
         kernels.stages = |format| match format {
@@ -82,6 +82,7 @@ macro_rules! vector {
             const LANES: usize = 16;
             const REGISTERS: usize = 32;
             const RESIDENT_LAYERS: usize = 8;
+            const RESIDENT_INTEGER_LAYERS: usize = if $extension == VNNI { 8 } else { 0 };
 
             #[target_feature(enable = $features)]
             unsafe fn enter<K: Kernel>(args: K::Args) -> K::Output {
@@ -180,23 +181,27 @@ vector! {
 
 vector! {
     VNNI, "avx512f,avx512bw,avx512dq,avx512vl,avx512vnni",
-    dot(a, x: Self, w: Self) -> Self => a.with(_mm512_dpwssd_epi32(a.int(), x.int(), w.int()));
+    // No sum overflows, so saturating changes nothing, except that the compiler leaves this as one instruction.
+    dot(a, x: Self, w: Self) -> Self => a.with(_mm512_dpwssds_epi32(a.int(), x.int(), w.int()));
     pack_bf16_unordered(a, b: Self) -> Self => a.pack_bf16(b).in_order();
 }
 
 vector! {
     BF16, "avx512f,avx512bw,avx512dq,avx512vl,avx512bf16",
     dot(a, x: Self, w: Self) -> Self => a.add_i32(a.with(_mm512_madd_epi16(x.int(), w.int())));
-    pack_bf16(a, b: Self) -> Self => {
-        // The conversion leaves all of `a` below all of `b`; lane i wants words i and 16 + i.
-        let pairs: [u32; 16] = const { lanes(16 << 16, 1, 0x1_0001) };
-        let halves = transmute::<__m512bh, __m512i>(_mm512_cvtne2ps_pbh(b.0, a.0));
-        a.with(_mm512_permutexvar_epi16(transmute::<[u32; 16], __m512i>(pairs), halves))
-    };
-    pack_bf16_unordered(a, b: Self) -> Self => {
-        let [lower, upper] = a.zip_unordered(b);
-        Self(transmute::<__m512bh, __m512>(_mm512_cvtne2ps_pbh(upper.0, lower.0)))
-    };
+    pack_bf16(a, b: Self) -> Self => a.bf16(b, const { lanes(0, 1, 1) });
+    pack_bf16_unordered(a, b: Self) -> Self => a.bf16(b, [0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15]);
+}
+
+impl Avx512<BF16> {
+    primitives! {
+        // Lane `i` gets lane `order[i]` of both. The conversion leaves all of `a` below all of `b`.
+        bf16(a, b: Self, order: [u32; 16]) -> Self => {
+            let order = a.with(transmute::<[u32; 16], __m512i>(order));
+            let words = order.or(order.shl(16)).or(a.like(16 << 16));
+            a.with(_mm512_permutexvar_epi16(words.int(), transmute::<__m512bh, __m512i>(_mm512_cvtne2ps_pbh(b.0, a.0))))
+        };
+    }
 }
 
 #[cfg(test)]
@@ -222,7 +227,7 @@ mod tests {
                 // SAFETY: each array holds one vector.
                 unsafe {
                     let (a, b) = (V::read(a.as_ptr().cast()), V::read(b.as_ptr().cast()));
-                    b.dot(a, b).write(all[0].as_mut_ptr().cast());
+                    b.sar(8).dot(a.sar_i16(1), b).write(all[0].as_mut_ptr().cast());
                     a.pack_bf16(b).write(all[1].as_mut_ptr().cast());
                     a.pack_bf16_unordered(b).write(all[2].as_mut_ptr().cast());
                 }

@@ -100,6 +100,16 @@ impl Vector for Neon {
 
         shuffle_bytes(a, indices: Self) -> Self => Self(vreinterpretq_f32_u8(vqtbl1q_u8(a.bytes(), indices.bytes())));
         unzip(a, b: Self) -> [Self; 2] => [Self(vuzp1q_f32(a.0, b.0)), Self(vuzp2q_f32(a.0, b.0))];
+        // A multiply can take its factor from any lane, so four weights cost one load.
+        weight(_a, weights: &[f32; 8], lane: usize) -> Self => {
+            let four: float32x4_t = core::mem::transmute::<[f32; 4], _>(weights.as_chunks().0[lane / 4]);
+            Self(match lane % 4 {
+                0 => vdupq_laneq_f32::<0>(four),
+                1 => vdupq_laneq_f32::<1>(four),
+                2 => vdupq_laneq_f32::<2>(four),
+                _ => vdupq_laneq_f32::<3>(four),
+            })
+        };
         zip(a, b: Self) -> [Self; 2] => [Self(vzip1q_f32(a.0, b.0)), Self(vzip2q_f32(a.0, b.0))];
     }
 }

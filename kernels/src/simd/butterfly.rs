@@ -3,175 +3,231 @@
 //! Deeper networks, down to a full FFT with a twiddle on every wire, have fewer multiplies still but ran 10 to 50%
 //! slower: their long dependent chains fill the scheduler and leave the multiply pipes idle.
 
+use core::ptr;
+
 use num_complex::Complex32;
 
-use super::Multiplies;
+use super::compile::Compiler;
 use super::dense::Eight;
-use super::program::{Full, Program};
-use super::step::{EachVector, Multiply, PerVector};
-use super::tile::{Load, Place, Port, Rows, Store, Tile};
-use super::vector::{Split, Vector, unroll};
-use crate::factors::{ABSENT, Butterfly, Factors, Shape, Turn, below};
-use crate::job::Job;
+use super::program::Full;
+use super::step::{EachVector, Multiply, PerVector, StepFn, Tiles, step_fn};
+use super::tile::{Ends, Layer, Place, Port, Store};
+use super::vector::{Split, Vector, unroll, unroll_if};
+use crate::factors::{ABSENT, Group, Shape, Turn};
 
-/// A [`Butterfly`], ready to run.
-pub(crate) struct Twins {
-    /// One lane for each signal.
-    weights: Eight,
-    factor: Complex32,
-    ports: [Port; 2],
-    turn: Turn,
-}
-
-pub(crate) struct Group {
-    first: *const Twins,
-    counts: [u8; 2],
-    layers: [u8; 8],
+/// A [`Group`] on `L` layers with `8 W` weights, ready to run.
+#[repr(C)]
+struct Ready<const L: usize, const W: usize> {
     shape: Shape,
+    turns: [Turn; Group::BUTTERFLIES],
+    /// Null where nothing is folded into a signal.
+    layers: [Layer; L],
+    ports: [[Port; 2]; Group::BUTTERFLIES],
+    factors: [Complex32; Group::BUTTERFLIES],
+    weights: [Eight; W],
 }
 
-/// Compiles the groups of a word whose layers all have one scale.
-#[inline(always)]
-pub(super) fn emit<V: Vector>(
-    program: &mut Program<'_>,
-    job: &Job<'_, '_>,
-    rows: Rows<'_>,
-    steps: &Multiplies,
-    factors: &Factors<'_>,
-) -> Result<(), Full> {
-    let all = program.reserve(factors.butterflies.len())?;
-    for (twins, &Butterfly { ref weights, factor, ports, turn }) in all.iter_mut().zip(factors.butterflies) {
-        twins.write(Twins {
-            weights: Eight::new::<V>(weights, job.scales[0]),
+/// The step of each shape, between one load stage and one store stage.
+pub(super) struct Steps {
+    four_layers: StepFn,
+    four_four: StepFn,
+    folded: StepFn,
+}
 
-            factor,
-            ports: ports.map(|port| rows.ports[usize::from(port)]),
-            turn,
-        });
-    }
-    let mut rest = &all[..];
-    for group in factors.groups {
-        let (shape, mut layers) = (group.shape, below(group.layers, job.layers));
-        if shape == Shape::Folded {
-            (4..8).filter(|&i| group.layers[i] == ABSENT).for_each(|i| layers[i] = ABSENT);
+impl Steps {
+    pub const fn of<V: Vector, E: Ends>() -> Self {
+        Self {
+            four_layers: step_fn::<V, FourLayers<E>>(),
+            four_four: step_fn::<V, EachVector<Butterflies<8, 4, 4, E>>>(),
+            folded: step_fn::<V, EachVector<Butterflies<8, 2, 2, E>>>(),
         }
-        let own;
-        (own, rest) = rest.split_at(group.len());
-        let step = steps.factored[usize::from(matches!(shape, Shape::FourFour | Shape::Folded))];
-        program.step(step, Group { first: own.as_ptr().cast(), counts: group.counts, layers, shape })?;
+    }
+}
+
+/// Compiles a group of a word whose layers all have one scale.
+#[inline(always)]
+pub(super) fn emit<V: Vector>(to: &mut Compiler<'_, '_>, group: &Group) -> Result<(), Full> {
+    let steps = &to.multiplies.butterflies;
+    match group.shape {
+        Shape::TwoTwo | Shape::ThreeOne => add::<V, 4, 2>(to, steps.four_layers, group),
+        Shape::FourFour => add::<V, 8, 4>(to, steps.four_four, group),
+        Shape::Folded => add::<V, 8, 2>(to, steps.folded, group),
+    }
+}
+
+#[inline(always)]
+fn add<V: Vector, const L: usize, const W: usize>(
+    to: &mut Compiler<'_, '_>,
+    run: StepFn,
+    group: &Group,
+) -> Result<(), Full> {
+    let (rows, scale) = (to.rows, to.job.scales[0] as f32);
+    // SAFETY: every field is written below.
+    unsafe {
+        let ready = to.program.step_in_place::<Ready<L, W>>(run)?;
+        ((*ready).shape, (*ready).turns, (*ready).factors) = (group.shape, group.turns, group.factors);
+        unroll!(i < L => {
+            // The layers past the signals are those that are folded in, and may be absent.
+            let layer = group.layers[i];
+            (*ready).layers[i] = if i >= 2 * W && layer == ABSENT { [ptr::null(); 2] } else { rows.layers[usize::from(layer)] };
+        });
+        unroll!(i < 2 * Group::BUTTERFLIES => {
+            (*ready).ports[i / 2][i % 2] = rows.ports[usize::from(group.ports[i / 2][i % 2])];
+        });
+        unroll!(i < W => {
+            let [re, im] = group.weights[i];
+            (*ready).weights[i] = Eight::new::<V>(#[inline(always)] |lane| Complex32::new(re[lane], im[lane]) * scale);
+        });
     }
     Ok(())
 }
 
-/// The shapes for up to four layers, or if `LARGE` for up to eight. Words of one rank then share a call.
-pub(super) struct Factored<const LARGE: bool, I, O>(I, O);
+/// Both shapes of up to four layers. The words of a rank may have either, and this way share a call.
+struct FourLayers<E>(E);
 
-impl<const LARGE: bool, I: Load, O: Store> Multiply for Factored<LARGE, I, O> {
-    type Data = Group;
-    const CLIPS: bool = O::CLIPS;
+impl<E: Ends> Multiply for FourLayers<E> {
+    type Data = Ready<4, 2>;
+    const CLIPS: bool = E::Store::CLIPS;
 
     #[inline(always)]
-    unsafe fn multiply<V: Vector, const SPLIT: bool>(group: &Group, tile: &Tile, range: &mut V) {
-        macro_rules! shape {
-            ($signals:literal, $same:literal, $folded:literal) => {
-                // SAFETY: the caller's conditions are the same.
-                unsafe {
-                    EachVector::<Butterflies<$signals, $same, $folded>, I, O>::multiply::<V, SPLIT>(
-                        group, tile, range,
-                    )
-                }
-            };
-        }
-        if LARGE {
-            if group.shape == Shape::Folded { shape!(4, 2, true) } else { shape!(8, 4, false) }
-        } else if group.shape == Shape::TwoTwo {
-            shape!(4, 2, false)
-        } else {
-            shape!(4, 3, false)
+    unsafe fn multiply<V: Vector>(group: *const Self::Data, tiles: Tiles, range: &mut V) {
+        // SAFETY: the caller's conditions are the same.
+        unsafe {
+            if (*group).shape == Shape::TwoTwo {
+                EachVector::<Butterflies<4, 2, 2, E>>::multiply(group, tiles, range);
+            } else {
+                EachVector::<Butterflies<4, 2, 3, E>>::multiply(group, tiles, range);
+            }
         }
     }
 }
 
-/// The multiply of a [`Shape`] with `N` signals, of which the first `SAME` keep their sign.
-struct Butterflies<const N: usize, const SAME: usize, const FOLDED: bool>;
+/// The multiply of a [`Shape`] that makes `2 W` signals from `L` layers. The first `SAME` keep their sign.
+struct Butterflies<const L: usize, const W: usize, const SAME: usize, E>(E);
 
-impl<const N: usize, const SAME: usize, const FOLDED: bool> PerVector for Butterflies<N, SAME, FOLDED> {
-    type Data = Group;
+impl<const L: usize, const W: usize, const SAME: usize, E: Ends> PerVector for Butterflies<L, W, SAME, E> {
+    type Data = Ready<L, W>;
+    const CLIPS: bool = E::Store::CLIPS;
 
     #[inline(always)]
-    unsafe fn multiply<V: Vector, I: Load, O: Store, const HALVES: bool>(
-        group: &Group,
+    unsafe fn multiply<V: Vector, const HALVES: bool>(
+        group: *const Self::Data,
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        // SAFETY: `emit` kept the layers below the job's, and wrote as many twins as the counts say.
+        let (zero, is_folded) = (range.like(0), L > 2 * W);
+        // SAFETY: `add` took every row from those of the job.
         unsafe {
-            let zero = V::splat(0);
-            let mut signals = [[Split { re: zero, im: zero }; N]; 2];
-            unroll!(i < N => {
-                let a = at.load::<V, I>(group.layers[i]);
-                (signals[0][i], signals[1][i]) = (a, a);
-                if FOLDED && group.layers[4 + i % 4] != ABSENT {
-                    let b = at.load::<V, I>(group.layers[4 + i % 4]);
-                    (signals[0][i], signals[1][i]) = (a.add(b), a.sub(b));
+            // The signals, and when folded, the differences behind them.
+            let mut x = [Split { re: zero, im: zero }; L];
+            unroll!(i < 2 * W => {
+                let (a, other) = (at.load::<V, E::Load>((*group).layers[i]), (i + 2 * W) % L);
+                (x[i], x[other]) = (a, a);
+                if is_folded && !(*group).layers[other][0].is_null() {
+                    let b = at.load::<V, E::Load>((*group).layers[other]);
+                    (x[i], x[other]) = (a.add(b), a.sub(b));
                 }
             });
-            let firsts = [group.first, group.first.add(group.counts[0].into())];
-            unroll!(half < 1 + FOLDED as usize => {
-                let (x, mut difference) = (signals[half], [zero; N]);
-                unroll!(i < N => {
-                    difference[i] = x[i].re.sub(x[i].im);
+            unroll!(half < L / (2 * W) => {
+                let mut signals = Signals { x: [x[0]; 8], difference: [zero; 8] };
+                unroll!(i < 2 * W => {
+                    let x = x[half * 2 * W + i];
+                    (signals.x[i], signals.difference[i]) = (x, x.re.sub(x.im));
                 });
-                for twins in core::slice::from_raw_parts(firsts[half], group.counts[half].into()) {
-                    let a = sum(twins, &x, &difference, 0, SAME);
-                    let b = sum(twins, &x, &difference, SAME, N);
-                    at.store::<V, O>(twins.ports[0], a.add(b), range);
-                    let mut second = a.sub(b);
-                    if twins.turn != Turn::None {
-                        if twins.turn == Turn::Alone {
-                            continue;
-                        }
-                        let quarter = Split { re: b.im.sub(a.im), im: second.re };
-                        second = if twins.turn == Turn::Quarter { quarter } else { second.times(twins.factor.re, twins.factor.im) };
-                    }
-                    at.store::<V, O>(twins.ports[1], second, range);
-                }
+                unroll_if!(E::UNROLLED && !HALVES, k < Group::BUTTERFLIES * 2 * W / L => {
+                    Self::butterfly(group, 2 * half + k, &signals, at, range);
+                });
             });
         }
     }
 }
 
-/// The weighted sum of signals `first..end`, multiplied as in [`super::dense`].
-#[inline(always)]
-fn sum<V: Vector, const N: usize>(
-    twins: &Twins,
-    x: &[Split<V>; N],
-    difference: &[V; N],
-    first: usize,
-    end: usize,
-) -> Split<V> {
-    let w = &twins.weights;
-    if !V::THREE_MULTIPLIES {
-        let mut y = x[first].times(w.real()[first], w.imag[first]);
-        unroll!(i < N => {
-            if first < i && i < end {
-                y = x[i].times_plus(w.real()[i], w.imag[i], y);
+impl<const L: usize, const W: usize, const SAME: usize, E: Ends> Butterflies<L, W, SAME, E> {
+    /// Computes and stores butterfly `k`, if it is in use. The conditions are those of the multiply.
+    #[inline(always)]
+    unsafe fn butterfly<V: Vector, const HALVES: bool>(
+        group: *const Ready<L, W>,
+        k: usize,
+        signals: &Signals<V>,
+        at: Place<HALVES>,
+        range: &mut V,
+    ) {
+        // SAFETY: `add` took every row from those of the job.
+        unsafe {
+            let turn = (*group).turns[k];
+            if turn == Turn::Unused {
+                return;
             }
-        });
-        return y;
+            let [a, b] = signals.sums::<W, SAME>(&(*group).weights[k * 2 * W / 8], k * 2 * W % 8);
+            let [first, second] = (*group).ports[k];
+            at.store::<V, E::Store>(first, a.add(b), range);
+            if let Some(y) = turned(a, b, turn, &raw const (*group).factors[k]) {
+                at.store::<V, E::Store>(second, y, range);
+            }
+        }
     }
-    let mut k = difference[first].mul(x[0].re.like_f32(w.imag[first]));
-    unroll!(i < N => {
-        if first < i && i < end {
-            k = difference[i].mul_add(k.like_f32(w.imag[i]), k);
+}
+
+/// `factor (a - b)`, if there is a second port.
+///
+/// # Safety
+/// `factor` can be read.
+#[inline(always)]
+unsafe fn turned<V: Vector>(
+    a: Split<V>,
+    b: Split<V>,
+    turn: Turn,
+    factor: *const Complex32,
+) -> Option<Split<V>> {
+    if turn == Turn::None {
+        Some(a.sub(b))
+    } else if turn == Turn::Quarter {
+        Some(Split { re: b.im.sub(a.im), im: a.re.sub(b.re) })
+    } else if turn == Turn::Any {
+        // SAFETY: this is the caller's condition.
+        let Complex32 { re, im } = unsafe { *factor };
+        Some(a.sub(b).times(a.re.like_f32(re), a.re.like_f32(im)))
+    } else {
+        None
+    }
+}
+
+struct Signals<V> {
+    x: [Split<V>; 8],
+    difference: [V; 8],
+}
+
+impl<V: Vector> Signals<V> {
+    /// The weighted sums of the first `SAME` of `2 W` signals and of the others, multiplied as in [`super::dense`].
+    /// The weights start at `lane`. The two sums take turns, so that neither waits for its own last product.
+    #[inline(always)]
+    fn sums<const W: usize, const SAME: usize>(&self, w: &Eight, lane: usize) -> [Split<V>; 2] {
+        let (Self { x, difference }, v) = (self, self.x[0].re);
+        let (mut y, mut k) = ([x[0]; 2], [v; 2]);
+        macro_rules! each_term {
+            (|$sum:ident, $signal:ident, $is_first:ident| $body:block) => {
+                unroll!(turn < 2 * SAME => {
+                    let ($sum, $signal, $is_first) = (turn % 2, turn % 2 * SAME + turn / 2, turn < 2);
+                    if $signal < 2 * W $body
+                });
+            };
         }
-    });
-    let mut y = Split { re: k, im: k };
-    unroll!(i < N => {
-        if first <= i && i < end {
-            y.re = x[i].re.mul_add(k.like_f32(w.minus[i]), y.re);
-            y.im = x[i].im.mul_add(k.like_f32(w.plus[i]), y.im);
+        if !V::THREE_MULTIPLIES {
+            each_term!(|sum, i, is_first| {
+                let (re, im) = (v.weight(w.real(), lane + i), v.weight(&w.imag, lane + i));
+                y[sum] = if is_first { x[i].times(re, im) } else { x[i].times_plus(re, im, y[sum]) };
+            });
+            return y;
         }
-    });
-    y
+        each_term!(|sum, i, is_first| {
+            let imag = v.weight(&w.imag, lane + i);
+            k[sum] = if is_first { difference[i].mul(imag) } else { difference[i].mul_add(imag, k[sum]) };
+        });
+        each_term!(|sum, i, is_first| {
+            let before = if is_first { Split { re: k[sum], im: k[sum] } } else { y[sum] };
+            y[sum].re = x[i].re.mul_add(v.weight(&w.minus, lane + i), before.re);
+            y[sum].im = x[i].im.mul_add(v.weight(&w.plus, lane + i), before.im);
+        });
+        y
+    }
 }

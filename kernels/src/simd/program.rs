@@ -1,151 +1,195 @@
-//! Matrices, compiled: for each run of subcarriers, a list of steps that together write every port of a tile.
+//! Matrices, compiled: for each run of subcarriers, steps that together write every port.
+//!
+//! The first steps of all runs are linked into one *pass*, the second steps into the next, and so on. A pass
+//! writes about eight ports across the band, which is as many streams as the prefetchers follow.
 
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
-use core::ops::Range;
+use core::ptr;
 
-use super::step::{Step, StepFn};
+use super::step::{Cut, Record, Step, StepFn};
 
-/// The subcarriers that share a matrix, and that matrix's steps.
-pub(crate) struct Run {
-    pub subcarriers: Range<usize>,
-    /// As in [`Step`].
-    pub spans: [[usize; 2]; 2],
-    tile: usize,
-    steps: *const [Step],
-}
-
-/// There is no room for another matrix until the program has been run and cleared.
+/// There is no room for another matrix in this program.
 pub(crate) struct Full;
 
-/// Holds the 69 dense 8 x 8 matrices of a 100 MHz band, and any one matrix several times over.
-const DATA_BYTES: usize = 64 << 10;
-const MAX_STEPS: usize = 320;
-const MAX_RUNS: usize = 144;
+/// Holds the 69 dense 8 x 8 matrices of a 100 MHz band, and any one matrix twice over.
+const BYTES: usize = 64 << 10;
+/// A run's steps past this many share the last pass.
+const PASSES: usize = 10;
 
 #[repr(C, align(64))]
-pub(crate) struct Memory {
-    data: [MaybeUninit<u8>; DATA_BYTES],
-    steps: [MaybeUninit<Step>; MAX_STEPS],
-    runs: [MaybeUninit<Run>; MAX_RUNS],
+pub(crate) struct Memory([MaybeUninit<u8>; BYTES]);
+
+/// Steps linked by their `next`.
+#[derive(Clone, Copy)]
+struct Chain {
+    first: *const Step,
+    last: *mut Step,
+}
+
+impl Chain {
+    const EMPTY: Self = Self { first: ptr::null(), last: ptr::null_mut() };
+
+    /// # Safety
+    /// The steps of the chain are alive.
+    #[inline(always)]
+    unsafe fn push(&mut self, step: *mut Step) {
+        // SAFETY: this is the caller's condition.
+        match unsafe { self.last.as_mut() } {
+            Some(last) => last.next = step,
+            None => self.first = step,
+        }
+        self.last = step;
+    }
+}
+
+/// How the runs of a program fall into tiles.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Census {
+    /// The whole tiles, and the half tiles that end runs.
+    pub wholes: usize,
+    pub halves: usize,
+    /// Whether a run has more than half a tile left over.
+    pub long_rest: bool,
+    /// The longest of the runs that are shorter than half a tile, or 0.
+    pub longest_short: usize,
 }
 
 /// A bump allocator over memory on the stack, which is never zeroed.
 pub(crate) struct Program<'a> {
-    data: *mut u8,
-    steps: *mut Step,
-    runs: *mut Run,
-    /// The elements of a tile, and the spans of the run that is being added.
-    tile: usize,
-    spans: [[usize; 2]; 2],
-    bytes: usize,
-    step_count: usize,
-    /// The function of the last step, and the first of the steps before it that all have it.
-    last_run: Option<StepFn>,
-    last_batch: usize,
-    run_count: usize,
-    memory: core::marker::PhantomData<&'a mut Memory>,
+    memory: *mut u8,
+    used: usize,
+    passes: [Chain; PASSES],
+    /// The first steps of the runs that are shorter than half a tile. These are in no pass.
+    short: Chain,
+    pub census: Census,
+    /// The first and the last step of the run that is being added.
+    open: [*mut Step; 2],
+    borrow: PhantomData<&'a mut Memory>,
 }
 
 impl<'a> Program<'a> {
-    pub fn new(memory: &'a mut MaybeUninit<Memory>, tile: usize) -> Self {
-        let memory = memory.as_mut_ptr();
-        // SAFETY: these are only the addresses of fields of `memory`.
-        let (data, steps, runs) =
-            unsafe { (&raw mut (*memory).data, &raw mut (*memory).steps, &raw mut (*memory).runs) };
-        let (data, steps, runs) = (data.cast(), steps.cast(), runs.cast());
+    /// An empty program.
+    pub fn new(memory: &'a mut MaybeUninit<Memory>) -> Self {
         Self {
-            data,
-            steps,
-            runs,
-            tile,
-            spans: [[0; 2]; 2],
-            bytes: 0,
-            step_count: 0,
-            last_run: None,
-            last_batch: 0,
-            run_count: 0,
-            memory: core::marker::PhantomData,
+            memory: memory.as_mut_ptr().cast(),
+            used: 0,
+            passes: [Chain::EMPTY; PASSES],
+            short: Chain::EMPTY,
+            census: Census::default(),
+            open: [ptr::null_mut(); 2],
+            borrow: PhantomData,
         }
     }
 
-    pub fn clear(&mut self) {
-        (self.bytes, self.step_count, self.run_count) = (0, 0, 0);
-        self.last_run = None;
-    }
-
-    /// Room for `count` values, which stays valid until `clear`.
+    /// Room for `count` values, which lasts as long as the program.
     #[inline(always)]
     pub fn reserve<T>(&mut self, count: usize) -> Result<&'a mut [MaybeUninit<T>], Full> {
         const { assert!(align_of::<T>() <= 64) };
-        let start = self.bytes.next_multiple_of(align_of::<T>());
-        self.bytes = Some(start + count * size_of::<T>()).filter(|&end| end <= DATA_BYTES).ok_or(Full)?;
-        // SAFETY: the range was checked against `DATA_BYTES`, is aligned, and is handed out once between clears.
-        Ok(unsafe { core::slice::from_raw_parts_mut(self.data.add(start).cast(), count) })
+        let start = self.used.next_multiple_of(align_of::<T>());
+        self.used = Some(start + count * size_of::<T>()).filter(|&end| end <= BYTES).ok_or(Full)?;
+        // SAFETY: the range was checked against `BYTES`, is aligned, and is handed out once.
+        Ok(unsafe { core::slice::from_raw_parts_mut(self.memory.add(start).cast(), count) })
     }
 
-    /// Adds a step, which will be run with a pointer to `data`.
+    /// Adds a step to the open run. `run` will be given `data`.
     #[inline(always)]
     pub fn step<T: 'a>(&mut self, run: StepFn, data: T) -> Result<(), Full> {
-        let data = core::ptr::from_ref(self.reserve(1)?[0].write(data)).cast();
-        if self.step_count == MAX_STEPS {
-            return Err(Full);
-        }
-        // SAFETY: the count was checked against `MAX_STEPS`.
-        unsafe { self.steps.add(self.step_count).write(Step { run, data, spans: self.spans }) };
-        if !self.last_run.replace(run).is_some_and(|last| core::ptr::fn_addr_eq(last, run)) {
-            self.last_batch = self.step_count;
-        }
-        self.step_count += 1;
+        // SAFETY: the data is written at once.
+        unsafe { self.step_in_place::<T>(run)?.write(data) };
         Ok(())
     }
 
-    /// Adds a run, whose steps are those that `emit` adds.
-    pub fn run(
-        &mut self,
-        subcarriers: Range<usize>,
-        emit: impl FnOnce(&mut Self) -> Result<(), Full>,
-    ) -> Result<(), Full> {
-        if self.run_count == MAX_RUNS {
-            return Err(Full);
+    /// As `step`, for data that is too large to be built elsewhere and copied.
+    ///
+    /// # Safety
+    /// The data must be written before the run is closed.
+    #[inline(always)]
+    pub unsafe fn step_in_place<T: 'a>(&mut self, run: StepFn) -> Result<*mut T, Full> {
+        let record = self.reserve::<Record<T>>(1)?.as_mut_ptr().cast::<Record<T>>();
+        let step = record.cast::<Step>();
+        // SAFETY: a record starts with its step, and has just been reserved.
+        unsafe { step.write(Step { run, cut: Cut::default(), sibling: ptr::null_mut(), next: ptr::null() }) };
+        // SAFETY: the open steps were written by this function.
+        match unsafe { self.open[1].as_mut() } {
+            Some(last) => last.sibling = step,
+            None => self.open[0] = step,
         }
-        let (first, tile, half, len) = (self.step_count, self.tile, self.tile / 2, subcarriers.len());
-        let ends_in_half = len >= half && (1..=half).contains(&(len % tile));
-        self.spans =
-            [[subcarriers.start, len / tile], [subcarriers.end.saturating_sub(half), ends_in_half.into()]];
-        if emit(self).is_err() {
-            self.step_count = first;
-            return Err(Full);
-        }
-        let steps = core::ptr::slice_from_raw_parts(self.steps.wrapping_add(first), self.step_count - first);
-        // SAFETY: the count was checked against `MAX_RUNS`.
-        unsafe { self.runs.add(self.run_count).write(Run { subcarriers, spans: self.spans, tile, steps }) };
-        self.run_count += 1;
-        Ok(())
+        self.open[1] = step;
+        // SAFETY: this is only the address of a field of the record.
+        Ok(unsafe { &raw mut (*record).data })
     }
 
-    /// The steps, in stretches that have one function.
-    pub fn batches(&self) -> impl Iterator<Item = &[Step]> {
-        // SAFETY: `step` has written this many.
-        let steps = unsafe { core::slice::from_raw_parts(self.steps, self.step_count) };
-        let (mixed, alike) = steps.split_at(self.last_batch.min(steps.len()));
-        mixed.chunk_by(|a, b| core::ptr::fn_addr_eq(a.run, b.run)).chain((!alike.is_empty()).then_some(alike))
+    /// Makes the steps since the last call a run, for tiles of `tile` elements.
+    #[inline(always)]
+    pub fn close(&mut self, cut: Cut, tile: usize) {
+        let ([mut step, _], len) =
+            (core::mem::replace(&mut self.open, [ptr::null_mut(); 2]), cut.end - cut.start);
+        assert!(!step.is_null(), "every matrix has a step");
+        // SAFETY: `step` has written the open steps and those of every chain.
+        unsafe {
+            if len < tile / 2 {
+                (*step).cut = cut;
+                self.census.longest_short = self.census.longest_short.max(len);
+                return self.short.push(step);
+            }
+            let mut pass = 0;
+            while !step.is_null() {
+                (*step).cut = cut;
+                self.passes[pass].push(step);
+                (step, pass) = ((*step).sibling, (pass + 1).min(PASSES - 1));
+            }
+        }
+        self.census.wholes += cut.wholes;
+        self.census.halves += usize::from(cut.has_half);
+        self.census.long_rest |= cut.rest(tile) > tile / 2;
     }
 
-    pub fn runs(&self) -> &[Run] {
-        // SAFETY: `run` has written this many.
-        unsafe { core::slice::from_raw_parts(self.runs, self.run_count) }
+    /// The first step of each pass.
+    pub fn passes(&self) -> impl Iterator<Item = *const Step> {
+        self.passes.iter().map(|pass| pass.first).take_while(|first| !first.is_null())
+    }
+
+    /// The runs of at least half a tile.
+    pub fn runs(&self) -> impl Iterator<Item = Run<'_>> {
+        self.chain(self.passes[0])
+    }
+
+    /// The other runs.
+    pub fn short_runs(&self) -> impl Iterator<Item = Run<'_>> {
+        self.chain(self.short)
+    }
+
+    fn chain(&self, chain: Chain) -> impl Iterator<Item = Run<'_>> {
+        // SAFETY: `step` has written the steps of every chain.
+        let run =
+            |step: *const Step| unsafe { step.as_ref() }.map(|_| Run { first: step, borrow: PhantomData });
+        core::iter::successors(run(chain.first), move |before: &Run<'_>| run(before.head().next))
     }
 }
 
-impl Run {
-    /// The subcarriers past the whole tiles.
-    pub fn rest(&self) -> Range<usize> {
-        self.subcarriers.start + self.spans[0][1] * self.tile..self.subcarriers.end
+/// The subcarriers that share a matrix, and that matrix's steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    /// A reference would not reach the rest of the record.
+    first: *const Step,
+    borrow: PhantomData<&'a Step>,
+}
+
+impl<'a> Run<'a> {
+    fn head(self) -> &'a Step {
+        // SAFETY: a run is only made from a step of the program that it borrows.
+        unsafe { &*self.first }
     }
 
-    #[inline(always)]
-    pub fn steps(&self) -> &[Step] {
-        // SAFETY: `Program::step` has written these, and a run is only lent while its program is not cleared.
-        unsafe { &*self.steps }
+    pub fn cut(self) -> Cut {
+        self.head().cut
+    }
+
+    pub fn steps(self) -> impl Iterator<Item = *const Step> {
+        core::iter::successors(Some(self.first), |&step| {
+            // SAFETY: siblings are steps of the same program.
+            Some(unsafe { (*step).sibling.cast_const() }).filter(|sibling| !sibling.is_null())
+        })
     }
 }

@@ -10,13 +10,15 @@ use core::mem::MaybeUninit;
 use core::ptr;
 
 use super::bfp::{PrbFn, Prbs};
-use super::program::Program;
-use super::step::{Call, Span, Step};
-use super::tile::{InputRows, MAX_ROWS, MAX_TILE, Port, Rows, Tile, VECTORS};
+use super::copy::{copy_bits, copy_short};
+use super::program::{Program, Run};
+use super::step::{Call, Span};
+use super::tile::{Layer, MAX_TILE, Port, Rows, Tile, VECTORS};
 use super::unpack::{Field, Layout, OVERREAD, PLANE_BYTES, ROW_BYTES, Target};
 use super::{Kernels, Multiplies};
+use crate::buffer::Stream;
 use crate::job::Job;
-use crate::{Format, MAX_LAYERS, MAX_PORTS, PRB};
+use crate::{Format, MAX_LAYERS, MAX_PORTS, Output, PRB};
 
 /// Equal stretches of the grid that make up a tile, in order.
 #[derive(Clone, Copy)]
@@ -48,48 +50,94 @@ struct Source<'a> {
     to: *mut u8,
 }
 
+impl<'a> Source<'a> {
+    /// The planes of the job's input, in `room`, each on its way to the staging row of its first layer.
+    fn list(
+        kernels: &Kernels,
+        job: &Job<'a>,
+        staged: &[Layer],
+        mut room: &'a mut [MaybeUninit<Self>],
+        fields: &mut &mut [MaybeUninit<Field>],
+    ) -> &'a [Self] {
+        let mut layer = 0;
+        let streams = job.input.streams().iter().filter_map(|stream| {
+            let (Stream { format, planes, layers, placement }, to) = (*stream, staged[layer]);
+            layer += layers;
+            let layout = Layout::new(&(kernels.stages)(format).unpack?, layers, !job.integer, fields);
+            let (first, stride) = (placement.at(job.area, 0, 0), placement.stride(job.area));
+            let bits = layers * format.block_bits();
+            let source =
+                move |i: usize| Self { layout, row: planes[i], bits, first, stride, to: to[i].cast_mut() };
+            Some((0..format.planes()).map(source))
+        });
+        list(&mut room, streams.flatten())
+    }
+}
+
 /// The widest sample, `cf32`, over a tile.
 const WIDE_ROW_BYTES: usize = 8 * MAX_TILE;
 const GATHER_BYTES: usize = MAX_LAYERS * WIDE_ROW_BYTES + OVERREAD;
 
+/// Every layer, and a second copy that [`super::dot`] may raise.
+const STAGED_LAYERS: usize = 2 * MAX_LAYERS;
+
+/// The memory of a [`Staging`]. Only what a job needs of it is ever written.
 #[repr(C, align(64))]
 pub(super) struct Scratch<'a> {
+    inputs: MaybeUninit<[u8; STAGED_LAYERS * ROW_BYTES]>,
+    outputs: MaybeUninit<[u8; MAX_PORTS * WIDE_ROW_BYTES]>,
+    gathered: MaybeUninit<[u8; GATHER_BYTES]>,
     sources: [MaybeUninit<Source<'a>>; 2 * MAX_LAYERS],
-    inputs: [u8; MAX_ROWS * ROW_BYTES],
-    outputs: [u8; MAX_PORTS * WIDE_ROW_BYTES],
-    gathered: [u8; GATHER_BYTES],
     fields: [MaybeUninit<Field>; 2 * MAX_LAYERS],
+    layers: [MaybeUninit<Layer>; MAX_LAYERS + STAGED_LAYERS],
+    ports: [MaybeUninit<Port>; 2 * MAX_PORTS],
+}
+
+/// Fills the front of `room` with the items, and takes it off.
+#[inline(always)]
+fn list<'a, T>(room: &mut &'a mut [MaybeUninit<T>], items: impl Iterator<Item = T>) -> &'a [T] {
+    let count = room.iter_mut().zip(items).map(|(place, item)| _ = place.write(item)).count();
+    let list = room.split_off_mut(..count).unwrap_or_default();
+    // SAFETY: these have just been written.
+    unsafe { core::slice::from_raw_parts(list.as_ptr().cast(), count) }
 }
 
 pub(super) struct Staging<'a> {
-    job: &'a Job<'a, 'a>,
+    job: &'a Job<'a>,
+    output: &'a Output<'a>,
     tile: usize,
     multiplies: &'static Multiplies,
     /// The caller's rows from their first element, and their symbol stride, if a fused stage can load them.
-    direct: Option<(InputRows, usize)>,
+    direct: Option<(&'a [Layer], usize)>,
+    /// The other rows.
     sources: &'a [Source<'a>],
     /// The compression, and the bytes of its PRB.
     compress: Option<(PrbFn, usize)>,
     output_first: usize,
     output_stride: usize,
-    staged_inputs: InputRows,
-    staged_ports: [Port; MAX_PORTS],
-    ports: [Port; MAX_PORTS],
+    ports: &'a [Port],
+    staged_layers: &'a [Layer],
+    staged_ports: &'a [Port],
     /// One stream's plane of a tile, contiguous. It is cleared when it is first needed.
     gathered: *mut [u8; GATHER_BYTES],
     gathered_is_clear: Cell<bool>,
 }
 
 impl<'a> Staging<'a> {
-    pub fn new(kernels: &Kernels, job: &'a Job<'a, 'a>, scratch: &'a mut MaybeUninit<Scratch<'a>>) -> Self {
-        let (streams, scratch) = (job.input.streams(), scratch.as_mut_ptr());
-        // SAFETY: these are addresses of fields of `scratch`; only those that may be uninitialised are borrowed.
-        let ((inputs, outputs, gathered), mut fields, sources) = unsafe {
-            let buffers =
-                (&raw mut (*scratch).inputs, &raw mut (*scratch).outputs, &raw mut (*scratch).gathered);
-            (buffers, &mut (&mut (*scratch).fields)[..], &mut (*scratch).sources)
-        };
-        let stages = (kernels.stages)(job.output.format());
+    /// `output` is the job's, and is written through this.
+    pub fn new(
+        kernels: &Kernels,
+        job: &'a Job<'a>,
+        output: &'a Output<'a>,
+        scratch: &'a mut MaybeUninit<Scratch<'a>>,
+    ) -> Self {
+        // SAFETY: every field may be uninitialised.
+        let Scratch { inputs, outputs, gathered, sources, fields, layers, ports } =
+            unsafe { scratch.assume_init_mut() };
+        let (inputs, outputs) = (inputs.as_mut_ptr().cast::<u8>(), outputs.as_mut_ptr().cast::<u8>());
+        let (layers, ports, fields) = (&mut &mut layers[..], &mut &mut ports[..], &mut &mut fields[..]);
+
+        let (streams, stages) = (job.input.streams(), (kernels.stages)(output.format()));
         let (format, stride) = (streams[0].format, streams[0].placement.stride(job.area));
         let alike = streams
             .iter()
@@ -99,69 +147,56 @@ impl<'a> Staging<'a> {
 
         // A direct row may be as wide as `cf32`, and then has no second plane.
         let pitch = if is_direct && format.planes() == 1 { WIDE_ROW_BYTES } else { ROW_BYTES };
-        let mut staged_inputs = [[ptr::null(); MAX_ROWS]; 2];
-        for (plane, rows) in staged_inputs.iter_mut().enumerate() {
-            for (row, start) in rows.iter_mut().enumerate().take(2 * job.layers) {
-                *start = inputs.cast::<u8>().wrapping_add(plane * PLANE_BYTES + row * pitch);
-            }
-        }
-        let staged_port = |port| {
-            [0, ROW_BYTES].map(|plane| outputs.cast::<u8>().wrapping_add(port * WIDE_ROW_BYTES + plane))
+        let planes = |row: *mut u8, apart: usize| [row, row.wrapping_add(apart)];
+        let staged_layer =
+            |layer| planes(inputs.wrapping_add(layer * pitch), PLANE_BYTES).map(<*mut u8>::cast_const);
+        let staged_port = |port| planes(outputs.wrapping_add(port * WIDE_ROW_BYTES), ROW_BYTES);
+        let staged_layers = list(layers, (0..2 * job.layers).map(staged_layer));
+        let direct_layer = |stream: &Stream<'_>| {
+            let first = stream.placement.at(job.area, 0, 0) * (format.block_bits() / 8);
+            stream.planes.map(|row| row.as_ptr().wrapping_add(first))
         };
-        let (mut direct, mut layer, mut count) = ([[ptr::null(); MAX_ROWS]; 2], 0, 0);
-        for stream in streams {
-            let (first, stride) = (stream.placement.at(job.area, 0, 0), stream.placement.stride(job.area));
-            let (planes, bits) =
-                (&stream.planes[..stream.format.planes()], stream.layers * stream.format.block_bits());
-            if is_direct {
-                direct
-                    .iter_mut()
-                    .zip(planes)
-                    .for_each(|(rows, row)| rows[layer] = row[first * bits / 8..].as_ptr());
-            } else if let Some(unpacker) = (kernels.stages)(stream.format).unpack {
-                let layout = Layout::new(&unpacker, stream.layers, !job.integer, &mut fields);
-                for (&row, staged) in planes.iter().zip(&staged_inputs) {
-                    sources[count].write(Source {
-                        layout,
-                        row,
-                        bits,
-                        first,
-                        stride,
-                        to: staged[layer].cast_mut(),
-                    });
-                    count += 1;
-                }
-            }
-            layer += stream.layers;
-        }
         Self {
             job,
+            output,
             tile: VECTORS * kernels.lanes,
             multiplies: fused.unwrap_or(&stages.multiplies[0]),
-            direct: is_direct.then_some((direct, stride)),
-            // SAFETY: the loop above wrote this many.
-            sources: unsafe { core::slice::from_raw_parts(sources.as_ptr().cast(), count) },
-            compress: stages.blocks.map(|[compress, _]| (compress, job.output.format().block_bits() / 8)),
-            output_first: job.output.placement.at(job.area, 0, 0),
-            output_stride: job.output.placement.stride(job.area),
-            staged_inputs,
-            staged_ports: core::array::from_fn(staged_port),
-            ports: core::array::from_fn(|port| [0, 1].map(|plane| job.output.planes[plane][port])),
-            gathered,
+            direct: is_direct.then(|| (list(layers, streams.iter().map(direct_layer)), stride)),
+            sources: if is_direct { &[] } else { Source::list(kernels, job, staged_layers, sources, fields) },
+            compress: stages.blocks.map(|[compress, _]| (compress, output.format().block_bits() / 8)),
+            output_first: output.placement.at(job.area, 0, 0),
+            output_stride: output.placement.stride(job.area),
+            ports: list(ports, (0..job.ports).map(|port| [output.planes[0][port], output.planes[1][port]])),
+            staged_layers,
+            staged_ports: list(ports, (0..job.ports).map(staged_port)),
+            gathered: gathered.as_mut_ptr(),
             gathered_is_clear: Cell::new(false),
         }
     }
 
     /// The float multiplies whose load stage reads the rows that the steps will be given.
+    #[inline(always)]
     pub fn multiplies(&self) -> &'static Multiplies {
         self.multiplies
     }
 
+    /// The staging rows of the input: one for each layer, and as many spare ones.
+    #[inline(always)]
+    pub fn staged_layers(&self) -> &[Layer] {
+        self.staged_layers
+    }
+
     /// The rows of a run: the staging rows on both sides if it goes through [`pieces`](Self::pieces).
+    #[inline(always)]
     pub fn rows(&self, in_pieces: bool) -> Rows<'_> {
-        let direct = self.direct.as_ref().filter(|_| !in_pieces);
-        let ports = if in_pieces || self.compress.is_some() { &self.staged_ports } else { &self.ports };
-        Rows { inputs: direct.map_or(&self.staged_inputs, |(rows, _)| rows), ports: &ports[..self.job.ports] }
+        let layers = match self.direct {
+            Some((layers, _)) if !in_pieces => layers,
+            _ => &self.staged_layers[..self.job.layers],
+        };
+        Rows {
+            layers,
+            ports: if in_pieces || self.compress.is_some() { self.staged_ports } else { self.ports },
+        }
     }
 
     /// Runs a span of every step: whole tiles on one symbol, or half tiles on two.
@@ -173,19 +208,20 @@ impl<'a> Staging<'a> {
         let pieces = Pieces { symbol, start: 0, step: [last - symbol, 0], len: self.tile / count, count };
         let mut clipped = false;
         if self.direct.is_some() && self.compress.is_none() {
-            let tile = self.place(&pieces);
-            for steps in program.batches() {
-                // SAFETY: the caller has checked the tiles.
-                clipped |= unsafe { (steps[0].run)(&Call { steps, span, tile, split: count == 2 }) };
+            for step in program.passes() {
+                let mut call = Call { step, span: Some(span), tile: self.place(&pieces), split: count == 2 };
+                while !call.step.is_null() {
+                    // SAFETY: the caller has checked the tiles, and a call leaves a step of the program or null.
+                    clipped |= unsafe { ((*call.step).run)(&mut call) };
+                }
             }
             return clipped;
         }
         for run in program.runs() {
-            let [first, tiles] = run.spans[span as usize];
+            let (first, tiles) = run.cut().tiles(span, self.tile);
             for i in 0..tiles {
                 // SAFETY: the caller has checked the tiles.
-                clipped |=
-                    unsafe { self.tile(run.steps(), &Pieces { start: first + i * self.tile, ..pieces }) };
+                clipped |= unsafe { self.tile(run, &Pieces { start: first + i * self.tile, ..pieces }) };
             }
         }
         clipped
@@ -196,12 +232,12 @@ impl<'a> Staging<'a> {
     /// # Safety
     /// As for [`pieces`](Self::pieces).
     #[inline(always)]
-    pub unsafe fn tile(&self, steps: &[Step], pieces: &Pieces) -> bool {
+    pub unsafe fn tile(&self, run: Run<'_>, pieces: &Pieces) -> bool {
         let in_thirds = self.direct.is_none() && self.compress.is_some();
         // SAFETY: the job has checked its rows against the area, and the caller the pieces.
         unsafe {
             self.unpack(pieces, in_thirds);
-            let clipped = run(steps, self.place(pieces), pieces.count == 2 && !in_thirds);
+            let clipped = multiply(run, self.place(pieces), pieces.count == 2 && !in_thirds);
             if let Some(compress) = self.compress {
                 self.compress(compress, pieces, in_thirds);
             }
@@ -213,8 +249,8 @@ impl<'a> Staging<'a> {
     #[inline(always)]
     fn place(&self, pieces: &Pieces) -> Tile {
         let mut tile = self.staged_tile();
-        if let Some((rows, stride)) = &self.direct {
-            (tile.inputs, tile.from) = (rows, [pieces.at(0, *stride), pieces.at(1, *stride)]);
+        if let Some((_, stride)) = self.direct {
+            tile.from = [pieces.at(0, stride), pieces.at(1, stride)];
         }
         if self.compress.is_none() {
             tile.to = [0, 1].map(|half| self.output_first + pieces.at(half, self.output_stride));
@@ -228,16 +264,16 @@ impl<'a> Staging<'a> {
     /// The pieces are inside the job's area, are whole blocks of the output, and are at most a tile together.
     /// The steps were compiled for this job and for [`multiplies`](Self::multiplies).
     #[inline(never)]
-    pub unsafe fn pieces(&self, steps: &[Step], pieces: &Pieces) -> bool {
+    pub unsafe fn pieces(&self, run: Run<'_>, pieces: &Pieces) -> bool {
         // SAFETY: the job has checked its rows against the area, and the caller the pieces. Staging rows hold a tile.
         unsafe {
             self.load(pieces);
-            let clipped = run(steps, self.staged_tile(), false);
+            let clipped = multiply(run, self.staged_tile(), false);
             if let Some(compress) = self.compress {
                 self.compress(compress, pieces, false);
                 return clipped;
             }
-            let format = self.job.output.format();
+            let format = self.output.format();
             let size = format.block_bits() / 8;
             for piece in 0..pieces.count {
                 let (from, to) = (
@@ -245,7 +281,7 @@ impl<'a> Staging<'a> {
                     (self.output_first + pieces.at(piece, self.output_stride)) * size,
                 );
                 for plane in 0..format.planes() {
-                    for (staged, port) in self.staged_ports.iter().zip(&self.ports).take(self.job.ports) {
+                    for (staged, port) in self.staged_ports.iter().zip(self.ports) {
                         copy_short(staged[plane].add(from), port[plane].add(to), pieces.len * size);
                     }
                 }
@@ -257,7 +293,7 @@ impl<'a> Staging<'a> {
     #[inline(always)]
     fn staged_tile(&self) -> Tile {
         let halves = [0, self.tile / 2];
-        Tile { inputs: &self.staged_inputs, from: halves, to: halves }
+        Tile { from: halves, to: halves }
     }
 
     /// Fills the staging rows. Lanes past the pieces are zero, so that they cannot clip.
@@ -267,14 +303,18 @@ impl<'a> Staging<'a> {
         // SAFETY: the job has checked its rows against the area, and the caller the pieces. Staging rows hold a
         // tile, and `gather` gives a tile and `OVERREAD` more bytes.
         unsafe {
-            if let Some((rows, stride)) = &self.direct {
+            if let Some((layers, stride)) = self.direct {
                 let format = job.input.streams()[0].format;
                 (size, planes) = (format.block_bits() / 8, format.planes());
-                for (staged, rows) in self.staged_inputs.iter().zip(rows).take(planes) {
-                    for piece in 0..pieces.count {
-                        let (from, to) = (pieces.at(piece, *stride) * size, piece * pieces.len * size);
-                        for (staged, row) in staged.iter().zip(rows).take(job.layers) {
-                            copy_short(row.add(from), staged.cast_mut().add(to), pieces.len * size);
+                for piece in 0..pieces.count {
+                    let (from, to) = (pieces.at(piece, stride) * size, piece * pieces.len * size);
+                    for plane in 0..planes {
+                        for (staged, layer) in self.staged_layers.iter().zip(layers) {
+                            copy_short(
+                                layer[plane].add(from),
+                                staged[plane].cast_mut().add(to),
+                                pieces.len * size,
+                            );
                         }
                     }
                 }
@@ -282,7 +322,7 @@ impl<'a> Staging<'a> {
                 self.unpack(pieces, false);
             }
             if filled < self.tile {
-                for row in self.staged_inputs[..planes].iter().flat_map(|rows| &rows[..job.layers]) {
+                for row in self.staged_layers[..job.layers].iter().flat_map(|layer| &layer[..planes]) {
                     row.cast_mut().add(filled * size).write_bytes(0, (self.tile - filled) * size);
                 }
             }
@@ -328,7 +368,7 @@ impl<'a> Staging<'a> {
             from: [ptr::null(); 4],
             from_stride: WIDE_ROW_BYTES,
             in_thirds,
-            rows: self.job.output.planes[0].as_ptr(),
+            rows: self.output.planes[0].as_ptr(),
             to: [0; 4],
             count: self.job.ports,
         };
@@ -351,60 +391,14 @@ impl<'a> Staging<'a> {
     }
 }
 
+/// Runs the steps of a run on one tile.
+///
 /// # Safety
 /// The tile is inside its rows, which are in the formats that the steps were compiled for.
 #[inline(always)]
-unsafe fn run(steps: &[Step], tile: Tile, split: bool) -> bool {
-    steps.chunks(1).fold(false, |clipped, steps| {
+unsafe fn multiply(run: Run<'_>, tile: Tile, split: bool) -> bool {
+    run.steps().fold(false, |clipped, step| {
         // SAFETY: the caller has checked the tile.
-        clipped | unsafe { (steps[0].run)(&Call { steps, span: Span::One, tile, split }) }
+        clipped | unsafe { ((*step).run)(&mut Call { step, span: None, tile, split }) }
     })
-}
-
-/// `copy_nonoverlapping` for an even length of a few bytes, where a call to `memcpy` would be most of the cost.
-#[inline(always)]
-unsafe fn copy_short(from: *const u8, to: *mut u8, len: usize) {
-    #[inline(always)]
-    unsafe fn by<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
-        let mut at = 0;
-        // SAFETY: `len >= N`, so each move is inside both ranges; the last may overlap the one before.
-        unsafe {
-            while at + N < len {
-                to.add(at).cast::<[u8; N]>().write(from.add(at).cast::<[u8; N]>().read());
-                // An opaque index keeps the loop from being turned back into `memcpy`.
-                at = core::hint::black_box(at + N);
-            }
-            to.add(len - N).cast::<[u8; N]>().write(from.add(len - N).cast::<[u8; N]>().read());
-        }
-    }
-    // SAFETY: the caller has checked both ranges, and each arm has at least its `N` bytes.
-    unsafe {
-        match len {
-            48.. => by::<48>(from, to, len),
-            16.. => by::<16>(from, to, len),
-            8.. => by::<8>(from, to, len),
-            4.. => by::<4>(from, to, len),
-            _ => by::<2>(from, to, len),
-        }
-    }
-}
-
-/// Copies `len` bits, most significant first. Bits of `to` before the range are kept; those after it are not.
-fn copy_bits(from: &[u8], mut source: usize, to: &mut [u8], mut target: usize, len: usize) {
-    if source.is_multiple_of(8) && target.is_multiple_of(8) {
-        return to[target / 8..][..len.div_ceil(8)].copy_from_slice(&from[source / 8..][..len.div_ceil(8)]);
-    }
-    let end = target + len;
-    while target < end {
-        let mut window = [0; 8];
-        let rest = &from[source / 8..];
-        match rest.first_chunk() {
-            Some(bytes) => window = *bytes,
-            None => window[..rest.len()].copy_from_slice(rest),
-        }
-        let bits = u64::from_be_bytes(window) << (source % 8) >> (target % 8);
-        let kept = u64::from(to[target / 8]) << 56 & !(u64::MAX >> (target % 8));
-        to[target / 8..][..8].copy_from_slice(&(kept | bits).to_be_bytes());
-        (source, target) = (source + 56, target + 56);
-    }
 }

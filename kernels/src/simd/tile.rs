@@ -9,33 +9,30 @@
 //! ```
 
 use super::vector::{Split, Vector, unroll};
-use crate::{Format, MAX_LAYERS};
+use crate::Format;
 
 /// The vectors of a tile.
 pub(crate) const VECTORS: usize = 3;
 /// The elements of the widest tile.
 pub(crate) const MAX_TILE: usize = VECTORS * 16;
-/// Room for every layer, and for a second copy that [`super::dot`] may raise.
-pub(crate) const MAX_ROWS: usize = 2 * MAX_LAYERS;
 
-/// The start of each row, by plane.
-pub(crate) type InputRows = [[*const u8; MAX_ROWS]; 2];
+/// The start of an input row in each plane.
+pub(crate) type Layer = [*const u8; 2];
 
-/// The start of an output row in each plane. Steps hold these themselves: looking one up by its number delays the
-/// store's address, which cost a tenth of the slot.
+/// The start of an output row in each plane. Steps list their rows in the order of use: looking one up by its
+/// number delays the store's address, which cost a tenth of the slot.
 pub(crate) type Port = [*mut u8; 2];
 
-/// The rows that a run's steps will be given.
+/// The rows of a run's steps.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
-    pub inputs: &'a InputRows,
+    pub layers: &'a [Layer],
     pub ports: &'a [Port],
 }
 
 /// Where a tile lies. Whoever makes one has checked that both halves are inside every row in use.
 #[derive(Clone, Copy)]
 pub(crate) struct Tile {
-    pub inputs: *const InputRows,
     /// The first element of each half, in the input rows and in the output rows.
     pub from: [usize; 2],
     pub to: [usize; 2],
@@ -50,7 +47,7 @@ pub(crate) trait Load {
 
     /// # Safety
     /// The CPU has the features of `V`, and the planes hold both halves.
-    unsafe fn load<V: Vector, const HALVES: bool>(planes: [*const u8; 2], at: Spot) -> Split<V>;
+    unsafe fn load<V: Vector, const HALVES: bool>(planes: Layer, at: Spot) -> Split<V>;
 }
 
 /// The store stage of a float multiply.
@@ -60,12 +57,24 @@ pub(crate) trait Store {
 
     /// # Safety
     /// The planes hold both halves.
-    unsafe fn store<V: Vector, const HALVES: bool>(
-        y: Split<V>,
-        planes: [*mut u8; 2],
-        at: Spot,
-        range: &mut V,
-    );
+    unsafe fn store<V: Vector, const HALVES: bool>(y: Split<V>, planes: Port, at: Spot, range: &mut V);
+}
+
+/// A load stage and a store stage, between which the float multiplies are compiled.
+pub(crate) trait Ends {
+    type Load: Load;
+    type Store: Store;
+    /// Whether loops over ports are unrolled, which gives each row its own store for the stride prefetcher to
+    /// follow. It saves up to a tenth of a slot, and takes several times as long to compile.
+    const UNROLLED: bool;
+}
+
+pub(crate) struct Between<I, O, const UNROLLED: bool>(I, O);
+
+impl<I: Load, O: Store, const UNROLLED: bool> Ends for Between<I, O, UNROLLED> {
+    type Load = I;
+    type Store = O;
+    const UNROLLED: bool = UNROLLED;
 }
 
 /// The addresses of a spot in a row of `bytes` per element.
@@ -88,111 +97,53 @@ pub(crate) fn clipped<V: Vector>(range: V) -> bool {
 /// One vector of a tile, whose halves may lie apart if `HALVES`.
 #[derive(Clone, Copy)]
 pub(crate) struct Place<const HALVES: bool> {
-    inputs: *const InputRows,
     pub from: Spot,
     pub to: Spot,
 }
 
 impl Tile {
     #[inline(always)]
-    pub fn moved(&self, elements: usize) -> Self {
-        let (from, to) = (
-            [self.from[0] + elements, self.from[1] + elements],
-            [self.to[0] + elements, self.to[1] + elements],
-        );
-        Self { from, to, ..*self }
+    pub fn moved(self, elements: usize) -> Self {
+        let Self { from, to } = self;
+        Self { from: [from[0] + elements, from[1] + elements], to: [to[0] + elements, to[1] + elements] }
     }
 
-    /// One layer's three vectors.
-    ///
-    /// # Safety
-    /// As for [`Place::load`].
+    /// The three vectors. Without `SPLIT`, the second half is taken to follow the first.
     #[inline(always)]
-    pub unsafe fn load<V: Vector, I: Load, const SPLIT: bool>(&self, layer: u8) -> [Split<V>; VECTORS] {
-        let (first, middle, last) = self.vectors::<V, SPLIT>();
-        // SAFETY: the caller has checked the layer.
-        unsafe {
-            [
-                first.load_ahead::<V, I>(layer),
-                middle.load_ahead::<V, I>(layer),
-                last.load_ahead::<V, I>(layer),
-            ]
-        }
+    pub fn vectors<V: Vector, const SPLIT: bool>(self) -> (Place<false>, Place<SPLIT>, Place<false>) {
+        let (half, [from, to]) = (V::LANES / 2, [self.from[0], self.to[0]]);
+        let second = if SPLIT { [self.from[1], self.to[1]] } else { [from + 3 * half, to + 3 * half] };
+        let middle = Place { from: [from + V::LANES, second[0]], to: [to + V::LANES, second[1]] };
+        (Place::whole::<V>(from, to), middle, Place::whole::<V>(second[0] + half, second[1] + half))
     }
+}
 
-    /// # Safety
-    /// As for [`Place::store`].
+impl Place<false> {
     #[inline(always)]
-    pub unsafe fn store<V: Vector, O: Store, const SPLIT: bool>(
-        &self,
-        port: Port,
-        y: [Split<V>; VECTORS],
-        range: &mut V,
-    ) {
-        let (first, middle, last) = self.vectors::<V, SPLIT>();
-        // SAFETY: the caller has checked the port.
-        unsafe {
-            O::store::<V, false>(y[0], port, first.to, range);
-            O::store::<V, SPLIT>(y[1], port, middle.to, range);
-            O::store::<V, false>(y[2], port, last.to, range);
-        }
-    }
-
-    #[inline(always)]
-    pub fn vectors<V: Vector, const SPLIT: bool>(&self) -> (Place<false>, Place<SPLIT>, Place<false>) {
-        (self.vector::<V, SPLIT>(0).whole(), self.vector::<V, SPLIT>(1), self.vector::<V, SPLIT>(2).whole())
-    }
-
-    /// Vector `i`. Without `SPLIT`, each second half is taken to follow its first.
-    #[inline(always)]
-    pub fn vector<V: Vector, const SPLIT: bool>(&self, i: usize) -> Place<SPLIT> {
-        let spot = |[first, second]: [usize; 2]| match i {
-            1 if SPLIT => [first + V::LANES, second],
-            2 if SPLIT => [second + V::LANES / 2, second + V::LANES],
-            _ => [first + i * V::LANES, first + i * V::LANES + V::LANES / 2],
-        };
-        Place { inputs: self.inputs, from: spot(self.from), to: spot(self.to) }
+    pub fn whole<V: Vector>(from: usize, to: usize) -> Self {
+        Self { from: [from, from.wrapping_add(V::LANES / 2)], to: [to, to.wrapping_add(V::LANES / 2)] }
     }
 }
 
 impl<const HALVES: bool> Place<HALVES> {
-    /// The same vector, if it is the first or the last of its tile, whose halves never lie apart.
-    #[inline(always)]
-    fn whole(self) -> Place<false> {
-        Place { inputs: self.inputs, from: self.from, to: self.to }
-    }
-
     /// # Safety
-    /// The tile's rows are alive, and `layer` is one of them.
+    /// The CPU has the features of `V`, and the layer is a row of the tile, in the format of `I`.
     #[inline(always)]
-    pub unsafe fn input(&self, layer: u8) -> [*const u8; 2] {
-        // SAFETY: the caller has checked `layer`.
-        unsafe {
-            [
-                *(*self.inputs)[0].get_unchecked(usize::from(layer)),
-                *(*self.inputs)[1].get_unchecked(usize::from(layer)),
-            ]
-        }
-    }
-
-    /// # Safety
-    /// As for `input`; the CPU has the features of `V`, and the rows are in the format of `I`.
-    #[inline(always)]
-    pub unsafe fn load<V: Vector, I: Load>(&self, layer: u8) -> Split<V> {
+    pub unsafe fn load<V: Vector, I: Load>(self, layer: Layer) -> Split<V> {
         // SAFETY: the maker of the tile has checked that the spot is inside the row.
-        unsafe { I::load::<V, HALVES>(self.input(layer), self.from) }
+        unsafe { I::load::<V, HALVES>(layer, self.from) }
     }
 
     /// As `load`, for a loop over layers. The stride prefetcher follows instructions rather than rows, so it is
     /// lost there, and what comes four vectors later is asked for here.
     #[inline(always)]
-    pub unsafe fn load_ahead<V: Vector, I: Load>(&self, layer: u8) -> Split<V> {
+    pub unsafe fn load_ahead<V: Vector, I: Load>(self, layer: Layer) -> Split<V> {
         // SAFETY: the caller's conditions are those of `load`.
-        let (planes, x) = unsafe { (self.input(layer), self.load::<V, I>(layer)) };
+        let x = unsafe { self.load::<V, I>(layer) };
         let ahead = (self.from[0] + (VECTORS + 1) * V::LANES) * const { I::FORMAT.block_bits() / 8 };
         unroll!(plane < I::FORMAT.planes() => {
             unroll!(line < (V::LANES * I::FORMAT.block_bits()).div_ceil(512) => {
-                x.re.prefetch(planes[plane].wrapping_add(ahead + 64 * line));
+                x.re.prefetch(layer[plane].wrapping_add(ahead + 64 * line));
             });
         });
         x
@@ -201,7 +152,7 @@ impl<const HALVES: bool> Place<HALVES> {
     /// # Safety
     /// The port is a row of the tile, in the format of `O`.
     #[inline(always)]
-    pub unsafe fn store<V: Vector, O: Store>(&self, port: Port, y: Split<V>, range: &mut V) {
+    pub unsafe fn store<V: Vector, O: Store>(self, port: Port, y: Split<V>, range: &mut V) {
         // SAFETY: the maker of the tile has checked that the spot is inside the row.
         unsafe { O::store::<V, HALVES>(y, port, self.to, range) }
     }

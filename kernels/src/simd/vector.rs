@@ -22,15 +22,13 @@ pub(crate) struct Split<V> {
 impl<V: Vector> Split<V> {
     /// `self (re + j im)`. The weight is the operand to negate, or the compiler keeps a negated copy of each sample.
     #[inline(always)]
-    pub fn times(self, re: f32, im: f32) -> Self {
-        let (re, im) = (self.re.like_f32(re), self.re.like_f32(im));
+    pub fn times(self, re: V, im: V) -> Self {
         Self { re: im.neg_mul_add(self.im, re.mul(self.re)), im: im.mul_add(self.re, re.mul(self.im)) }
     }
 
     /// `self (re + j im) + c`
     #[inline(always)]
-    pub fn times_plus(self, re: f32, im: f32, c: Self) -> Self {
-        let (re, im) = (self.re.like_f32(re), self.re.like_f32(im));
+    pub fn times_plus(self, re: V, im: V, c: Self) -> Self {
         Self {
             re: im.neg_mul_add(self.im, re.mul_add(self.re, c.re)),
             im: im.mul_add(self.re, re.mul_add(self.im, c.im)),
@@ -66,6 +64,8 @@ pub(crate) trait Vector: Copy {
     const THREE_MULTIPLIES: bool = Self::REGISTERS >= 32;
     /// The most layers at which the dense multiply is fastest with its input held in registers.
     const RESIDENT_LAYERS: usize = 0;
+    /// The same for the integer multiply.
+    const RESIDENT_INTEGER_LAYERS: usize = 0;
 
     /// Runs a kernel with the CPU features enabled.
     unsafe fn enter<K: Kernel>(args: K::Args) -> K::Output;
@@ -115,7 +115,7 @@ pub(crate) trait Vector: Copy {
     fn sub_i16(self, b: Self) -> Self;
     fn mul_i16(self, b: Self) -> Self;
     fn sar_i16(self, bits: u32) -> Self;
-    /// Adds to each i32 the two products of a `dot_operand`'s i16 with those of a splat `w`, wrapping.
+    /// Adds to each i32 the two products of a `dot_operand`'s i16 with those of a splat `w`. No sum may overflow.
     fn dot(self, operand: Self, w: Self) -> Self;
     /// Saturates two vectors of i32 to the lower and upper i16 of each lane.
     fn pack_i16(self, upper: Self) -> Self;
@@ -186,6 +186,12 @@ pub(crate) trait Vector: Copy {
         self.like(value.to_bits())
     }
 
+    /// One of eight weights in every lane. `lane` is a constant once this is inlined.
+    #[inline(always)]
+    fn weight(self, weights: &[f32; 8], lane: usize) -> Self {
+        self.like_f32(weights[lane])
+    }
+
     /// A safe `splat_block` of 16 bytes in any shape.
     #[inline(always)]
     fn like_block<T: bytemuck::Pod>(self, block: T) -> Self {
@@ -244,4 +250,15 @@ macro_rules! unroll {
     )+}};
 }
 
-pub(crate) use {memory_primitives, primitives, unroll};
+/// As `unroll` if a constant says so, and otherwise a loop.
+macro_rules! unroll_if {
+    ($condition:expr, $i:ident < $count:expr => $body:block) => {
+        if const { $condition } {
+            unroll!($i < $count => $body)
+        } else {
+            for $i in 0..$count $body
+        }
+    };
+}
+
+pub(crate) use {memory_primitives, primitives, unroll, unroll_if};

@@ -6,165 +6,172 @@
 //!
 //! Of the ways to do so, this is the one that is exact for real weights, where `k` is skipped.
 
-mod blocked;
 mod resident;
 mod streamed;
 
 use core::mem::MaybeUninit;
 
-pub(super) use {
-    blocked::Blocked,
-    resident::{Resident, ResidentTile},
-    streamed::Streamed,
-};
+use num_complex::{Complex32, Complex64};
 
-use super::Multiplies;
-use super::program::{Full, Program};
-use super::tile::{Port, Rows};
+use super::compile::Compiler;
+use super::program::Full;
+use super::step::{EachVector, StepFn, step_fn};
+use super::tile::{Ends, Layer, Port};
 use super::vector::Vector;
+use crate::MAX_LAYERS;
 use crate::factors::{Block, members};
-use crate::job::Job;
 use crate::word::{Column, Word};
-use crate::{MAX_LAYERS, MAX_PORTS};
+use resident::Resident;
+use streamed::Streamed;
+
+/// The step for each number of layers.
+pub(super) const fn steps<V: Vector, E: Ends>() -> [StepFn; MAX_LAYERS + 1] {
+    let mut steps = [step_fn::<V, EachVector<Streamed<0, E>>>(); MAX_LAYERS + 1];
+    macro_rules! unrolled {
+        ($($layers:literal)+) => {$(
+            if $layers <= V::RESIDENT_LAYERS {
+                steps[$layers] = step_fn::<V, EachVector<Resident<$layers, E>>>();
+            } else if !V::THREE_MULTIPLIES && V::RESIDENT_LAYERS > 0 {
+                steps[$layers] = step_fn::<V, EachVector<Streamed<$layers, E>>>();
+            }
+        )+};
+    }
+    unrolled!(1 2 3 4 5 6 7 8);
+    steps
+}
 
 /// Eight weights: `wi`, `wr - wi` and `wr + wi`. For four multiplies, the last two are both `wr`.
+#[derive(Clone, Copy)]
 #[repr(C, align(32))]
 pub(super) struct Eight {
-    pub imag: [f32; Column::PORTS],
-    pub minus: [f32; Column::PORTS],
-    pub plus: [f32; Column::PORTS],
+    pub imag: [f32; 8],
+    pub minus: [f32; 8],
+    pub plus: [f32; 8],
 }
 
 impl Eight {
-    #[inline(always)]
-    pub fn real(&self) -> &[f32; Column::PORTS] {
-        &self.minus
-    }
+    const ZERO: Self = Self { imag: [0.0; 8], minus: [0.0; 8], plus: [0.0; 8] };
 
     #[inline(always)]
-    pub fn new<V: Vector>(column: &Column, scale: f64) -> Self {
-        let mut eight = Self { imag: [0.0; 8], minus: [0.0; 8], plus: [0.0; 8] };
-        for i in 0..Column::PORTS {
-            let (re, im) = ((column.re[i] * scale) as f32, (column.im[i] * scale) as f32);
+    pub fn new<V: Vector>(weight: impl Fn(usize) -> Complex32) -> Self {
+        let mut eight = Self::ZERO;
+        for i in 0..8 {
+            let Complex32 { re, im } = weight(i);
             (eight.imag[i], eight.minus[i], eight.plus[i]) =
                 if V::THREE_MULTIPLIES { (im, re - im, re + im) } else { (im, re, re) };
         }
         eight
     }
-}
 
-pub(crate) struct Dense {
-    /// In the order of [`Column::fill`].
-    weights: *const Eight,
-    ports: u8,
-    layers: u8,
-    real: bool,
-    layer: [u8; MAX_LAYERS],
-    port: *const Port,
-}
-
-impl Dense {
-    /// The weights of each layer on the eight ports around the `i`-th.
-    ///
-    /// # Safety
-    /// `i` is below `ports`.
     #[inline(always)]
-    unsafe fn weights(&self, i: usize) -> &[Eight] {
-        let layers = usize::from(self.layers);
-        // SAFETY: `emit` wrote one per layer for each eight ports.
-        unsafe { core::slice::from_raw_parts(self.weights.add(i / Column::PORTS * layers), layers) }
+    pub fn real(&self) -> &[f32; 8] {
+        &self.minus
     }
 }
 
-/// Which lanes of some columns have an entry that is not zero, and whether all entries are real.
-struct Support {
-    used: [bool; Column::PORTS],
+/// Some layers times their weights, on up to eight ports.
+#[derive(Clone, Copy)]
+pub(super) struct Dense {
+    layers: *const Layer,
+    ports: *const Port,
+    /// One for each layer.
+    weights: *const Eight,
+    layer_count: u8,
+    port_count: u8,
     real: bool,
 }
 
+/// Adds the step for some rows. `column` gives the weights of each layer and their scale. Returns a lane of bits
+/// for each port, which are all zero if its weights are.
 #[inline(always)]
-fn convert<'c, V: Vector>(
-    columns: impl Iterator<Item = (&'c Column, f64)>,
-    to: &mut [MaybeUninit<Eight>],
-) -> Support {
-    let (mut used, mut imaginary) = ([0u32; Column::PORTS], [0u32; Column::PORTS]);
-    for ((column, scale), to) in columns.zip(to) {
-        let eight = Eight::new::<V>(column, scale);
-        for i in 0..Column::PORTS {
-            imaginary[i] |= eight.imag[i].to_bits();
-            used[i] |= eight.imag[i].to_bits() | eight.plus[i].to_bits();
+fn add<V: Vector>(
+    to: &mut Compiler<'_, '_>,
+    layers: &[Layer],
+    ports: &[Port],
+    column: impl Fn(usize) -> (Column, f64),
+) -> Result<[u32; 8], Full> {
+    let weights = to.program.reserve(layers.len())?;
+    let (mut used, mut imaginary) = ([0; 8], [0; 8]);
+    for (layer, weights) in weights.iter_mut().enumerate() {
+        let (Column { re, im }, scale) = column(layer);
+        let eight = Eight::new::<V>(
+            #[inline(always)]
+            |i| Complex32::new((re[i] * scale) as f32, (im[i] * scale) as f32),
+        );
+        for i in 0..8 {
+            imaginary[i] |= eight.imag[i].to_bits() << 1;
+            used[i] |= (eight.imag[i].to_bits() | eight.plus[i].to_bits()) << 1;
         }
-        to.write(eight);
+        weights.write(eight);
     }
-    Support {
-        used: used.map(|bits| bits << 1 != 0),
-        real: imaginary.iter().fold(0, |all, bits| all | bits) << 1 == 0,
-    }
+    let dense = Dense {
+        layers: layers.as_ptr(),
+        ports: ports.as_ptr(),
+        weights: weights.as_ptr().cast(),
+        layer_count: layers.len() as u8,
+        port_count: ports.len() as u8,
+        real: imaginary.iter().fold(0, |all, bits| all | bits) == 0,
+    };
+    to.program.step(to.multiplies.dense[layers.len()], dense)?;
+    Ok(used)
 }
 
 /// Compiles a whole matrix.
 #[inline(always)]
-pub(super) fn emit<V: Vector>(
-    program: &mut Program<'_>,
-    job: &Job<'_, '_>,
-    rows: Rows<'_>,
-    steps: &Multiplies,
-    word: &Word<'_>,
-) -> Result<(), Full> {
-    let weights = program.reserve(word.columns.len())?;
-    let (mut real, mut silent) = (true, 0);
-    for (chunk, (columns, to)) in
-        word.columns.chunks(job.layers).zip(weights.chunks_mut(job.layers)).enumerate()
-    {
-        let support = convert::<V>(columns.iter().zip(job.scales.iter().copied()), to);
-        real &= support.real;
-        for lane in 0..Column::PORTS {
-            silent |= u64::from(!support.used[lane]) << (chunk * Column::PORTS + lane);
+pub(super) fn emit<V: Vector>(to: &mut Compiler<'_, '_>, word: &Word<'_>) -> Result<(), Full> {
+    let (job, rows, mut silent) = (to.job, to.rows, 0);
+    for (chunk, ports) in rows.ports.chunks(Column::PORTS).enumerate() {
+        let used = add::<V>(
+            to,
+            rows.layers,
+            ports,
+            #[inline(always)]
+            |layer| (word.column(chunk * job.layers + layer), job.scales[layer]),
+        )?;
+        // Padding is silent too, so the lanes are counted.
+        if used.iter().map(|&bits| u32::from(bits != 0)).sum::<u32>() < ports.len() as u32 {
+            let lanes = (0..ports.len()).filter(|&lane| used[lane] == 0);
+            silent |= lanes.fold(0, |set, lane| set | 1 << (chunk * Column::PORTS + lane));
         }
     }
-    let (weights, ports, layers) = (weights.as_ptr().cast(), job.ports as u8, job.layers as u8);
-    let (layer, port) = (core::array::from_fn(|layer| layer as u8), rows.ports.as_ptr());
-    program.step(steps.dense[job.layers], Dense { weights, ports, layers, real, layer, port })?;
     // Zero times an infinite sample is NaN, but a zero row must give zeros.
-    let silent = silent & u64::MAX >> (MAX_PORTS - job.ports);
-    if silent == 0 {
-        Ok(())
-    } else {
-        emit_block::<V>(program, job, rows, steps, word, Block { ports: silent, layers: 0 })
-    }
+    if silent == 0 { Ok(()) } else { emit_block::<V>(to, word, Block { ports: silent, layers: 0 }) }
 }
 
 /// Compiles some rows of a matrix, which are zero outside some of its layers.
 pub(super) fn emit_block<V: Vector>(
-    program: &mut Program<'_>,
-    job: &Job<'_, '_>,
-    rows: Rows<'_>,
-    steps: &Multiplies,
+    to: &mut Compiler<'_, '_>,
     word: &Word<'_>,
     block: Block,
 ) -> Result<(), Full> {
-    let block = block.within(job.ports, job.layers);
-    let (ports, layers) = (block.ports.count_ones() as usize, block.layers.count_ones() as usize);
-    let (mut port, mut layer, mut real) = ([0; MAX_PORTS], [0; MAX_LAYERS], true);
-    port.iter_mut().zip(members(block.ports)).for_each(|(to, member)| *to = member as u8);
-    layer.iter_mut().zip(members(block.layers.into())).for_each(|(to, member)| *to = member as u8);
-    let own = program.reserve(ports)?;
-    own.iter_mut().zip(port).for_each(|(own, port)| _ = own.write(rows.ports[usize::from(port)]));
-    let weights = program.reserve(Column::count(ports, layers))?;
-    for (i, to) in weights.chunks_mut(1).enumerate() {
-        let (first, layer) = (i / layers * Column::PORTS, usize::from(layer[i % layers]));
-        let mut column = [Column::ZERO];
-        let entry = |lane: usize| core::iter::once(word.entry(job.layers, port[first + lane].into(), layer));
-        Column::fill(&mut column, Column::PORTS.min(ports - first), 1, entry);
-        real &= convert::<V>(column.iter().zip([job.scales[layer]]), to).real;
+    let (job, rows) = (to.job, to.rows);
+    let (layer, layers) = pick::<_, MAX_LAYERS>(to, rows.layers, block.layers.into())?;
+    let mut left = block.ports;
+    while left != 0 {
+        let (port, ports) = pick::<_, { Column::PORTS }>(to, rows.ports, left)?;
+        left &= u64::MAX << port[ports.len() - 1] << 1;
+        add::<V>(to, layers, ports, |i| {
+            let mut column = Column::ZERO;
+            for (lane, &port) in port[..ports.len()].iter().enumerate() {
+                Complex64 { re: column.re[lane], im: column.im[lane] } =
+                    word.entry(job.layers, port, layer[i]);
+            }
+            (column, job.scales[layer[i]])
+        })?;
     }
-    let data = Dense {
-        weights: weights.as_ptr().cast(),
-        ports: ports as u8,
-        layers: layers as u8,
-        real,
-        layer,
-        port: own.as_ptr().cast(),
-    };
-    program.step(steps.dense[layers], data)
+    Ok(())
+}
+
+/// The first `N` members of a set, and a list of their rows in the program.
+fn pick<'p, T: Copy, const N: usize>(
+    to: &mut Compiler<'_, 'p>,
+    rows: &[T],
+    set: u64,
+) -> Result<([usize; N], &'p [T]), Full> {
+    let (list, mut numbers) = (to.program.reserve::<T>(N.min(set.count_ones() as usize))?, [0; N]);
+    for ((row, number), member) in list.iter_mut().zip(&mut numbers).zip(members(set)) {
+        (*row, *number) = (MaybeUninit::new(rows[member]), member);
+    }
+    // SAFETY: the set has at least as many members as the list, so the loop wrote all of it.
+    Ok((numbers, unsafe { core::slice::from_raw_parts(list.as_ptr().cast(), list.len()) }))
 }

@@ -1,87 +1,102 @@
-//! Many layers, 16 registers: these hold four ports' sums for one vector, and the layers go by straight from their rows.
+//! Many layers: the registers hold the ports' sums for one vector, and the layers go by straight from their rows.
 //!
-//! This takes all four multiplies. Three need a broadcast each and a staged copy of the input, and ran slower.
+//! Thirty-two registers hold three sums for each of eight ports. Sixteen hold two for each of four, and take all
+//! four multiplies: three need a broadcast each, and ran slower.
 
 use super::{Dense, Eight};
 use crate::simd::step::PerVector;
-use crate::simd::tile::{Load, Place, Store};
+use crate::simd::tile::{Ends, Place, Store};
 use crate::simd::vector::{Split, Vector, unroll};
-use crate::word::Column;
 
 /// With `L` layers, or any number if it is 0. Unrolled, each row has its own load for the stride prefetcher to follow.
-pub(crate) struct Streamed<const L: usize>;
+pub(super) struct Streamed<const L: usize, E>(E);
 
-impl<const L: usize> PerVector for Streamed<L> {
+impl<const L: usize, E: Ends> PerVector for Streamed<L, E> {
     type Data = Dense;
+    const CLIPS: bool = E::Store::CLIPS;
 
     #[inline(always)]
-    unsafe fn multiply<V: Vector, I: Load, O: Store, const HALVES: bool>(
-        dense: &Dense,
-        at: Place<HALVES>,
-        range: &mut V,
-    ) {
-        let (mut first, ports) = (0, usize::from(dense.ports));
-        // SAFETY: the caller's conditions are the same, and `first` is a multiple of 4 below `ports`.
+    unsafe fn multiply<V: Vector, const HALVES: bool>(dense: *const Dense, at: Place<HALVES>, range: &mut V) {
+        // SAFETY: the caller's conditions are the same, and each `first` is below the number of ports.
         unsafe {
-            while first + 2 < ports {
-                Self::ports::<V, I, O, 4, HALVES>(dense, at, first, range);
+            let (dense, mut first) = (*dense, 0);
+            let count = usize::from(dense.port_count);
+            if const { V::THREE_MULTIPLIES } && count > 6 {
+                return Self::ports::<V, 8, HALVES>(dense, at, 0, range);
+            }
+            while first + 2 < count {
+                Self::ports::<V, 4, HALVES>(dense, at, first, range);
                 first += 4;
             }
-            if first < ports {
-                Self::ports::<V, I, O, 2, HALVES>(dense, at, first, range);
+            if first < count {
+                Self::ports::<V, 2, HALVES>(dense, at, first, range);
             }
         }
     }
 }
 
-impl<const L: usize> Streamed<L> {
+impl<const L: usize, E: Ends> Streamed<L, E> {
+    /// Computes `B` ports from `first`, a multiple of `B`, and stores those that exist.
     #[inline(always)]
-    fn add<V: Vector, const B: usize>(
-        y: &mut [Split<V>; B],
-        x: Split<V>,
-        w: &Eight,
-        lane: usize,
-        real: bool,
-    ) {
-        if real {
-            unroll!(p < B => {
-                let re = x.re.like_f32(w.real()[lane + p]);
-                y[p] = Split { re: re.mul_add(x.re, y[p].re), im: re.mul_add(x.im, y[p].im) };
-            });
-        } else {
-            unroll!(p < B => {
-                y[p] = x.times_plus(w.real()[lane + p], w.imag[lane + p], y[p]);
-            });
-        }
-    }
-
-    /// Computes `B` ports from `first` on, and stores those that exist.
-    #[inline(always)]
-    unsafe fn ports<V: Vector, I: Load, O: Store, const B: usize, const HALVES: bool>(
-        dense: &Dense,
+    unsafe fn ports<V: Vector, const B: usize, const HALVES: bool>(
+        Dense { layers, ports, weights, layer_count, port_count, real }: Dense,
         at: Place<HALVES>,
         first: usize,
         range: &mut V,
     ) {
-        let (zero, lane) = (range.like(0), first % Column::PORTS / B * B);
-        let mut y = [Split { re: zero, im: zero }; B];
-        // SAFETY: `emit` named only rows that the job has, and the ports are checked against the step's.
+        let (zero, lane) = (range.like(0), first % 8 / B * B);
+        let mut sums = Sums { y: [Split { re: zero, im: zero }; B], k: [zero; B] };
+        // SAFETY: `add` listed this many layers with their weights, and this many ports, all rows of the job.
         unsafe {
-            let weights = dense.weights(first);
-            if L > 0 && !dense.real {
+            if real {
+                for l in 0..layer_count.into() {
+                    sums.add_real(at.load_ahead::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
+                }
+            } else if const { L > 0 } {
                 unroll!(l < L => {
-                    Self::add(&mut y, at.load::<V, I>(dense.layer[l]), weights.get_unchecked(l), lane, false);
+                    sums.add(at.load::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
                 });
             } else {
-                for (w, &layer) in weights.iter().zip(&dense.layer) {
-                    Self::add(&mut y, at.load_ahead::<V, I>(layer), w, lane, dense.real);
+                for l in 0..layer_count.into() {
+                    sums.add(at.load_ahead::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
                 }
             }
             unroll!(p < B => {
-                if p == 0 || first + p < dense.ports.into() {
-                    at.store::<V, O>(*dense.port.add(first + p), y[p], range);
+                if p == 0 || first + p < port_count.into() {
+                    let (y, k) = (sums.y[p], sums.k[p]);
+                    let y = if V::THREE_MULTIPLIES { y.add(Split { re: k, im: k }) } else { y };
+                    at.store::<V, E::Store>(*ports.add(first + p), y, range);
                 }
             });
         }
+    }
+}
+
+struct Sums<V, const B: usize> {
+    y: [Split<V>; B],
+    k: [V; B],
+}
+
+/// Each adds one layer, whose weights start at `lane`.
+impl<V: Vector, const B: usize> Sums<V, B> {
+    #[inline(always)]
+    fn add(&mut self, x: Split<V>, w: &Eight, lane: usize) {
+        let (Self { y, k }, v) = (self, x.re);
+        if V::THREE_MULTIPLIES {
+            unroll!(p < B => { y[p].re = x.re.mul_add(v.weight(&w.minus, lane + p), y[p].re); });
+            unroll!(p < B => { y[p].im = x.im.mul_add(v.weight(&w.plus, lane + p), y[p].im); });
+            let difference = x.re.sub(x.im);
+            unroll!(p < B => { k[p] = difference.mul_add(v.weight(&w.imag, lane + p), k[p]); });
+        } else {
+            unroll!(p < B => { y[p] = x.times_plus(v.weight(w.real(), lane + p), v.weight(&w.imag, lane + p), y[p]); });
+        }
+    }
+
+    #[inline(always)]
+    fn add_real(&mut self, x: Split<V>, w: &Eight, lane: usize) {
+        unroll!(p < B => {
+            let (w, y) = (x.re.weight(w.real(), lane + p), self.y[p]);
+            self.y[p] = Split { re: w.mul_add(x.re, y.re), im: w.mul_add(x.im, y.im) };
+        });
     }
 }
