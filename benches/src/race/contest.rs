@@ -7,7 +7,7 @@ use precode_hwtests::speed::{Case, Rows, interleave};
 
 use crate::course::Course;
 use crate::entrants::{self, Entrant};
-use crate::layout::row_stride;
+use crate::layout::{Order, row_stride};
 use crate::results::{Finish, Standing};
 
 /// The rounds that pick a layout.
@@ -15,7 +15,7 @@ const HEAT_ROUNDS: usize = 6;
 /// With parts of samples and weights below 1, rounding stays far under this and any mix-up goes far over.
 const TOLERANCE: f32 = 1e-4;
 
-pub fn race(weights: &'static str, case: &Case, tiles: bool, rounds: usize) -> Result<Standing> {
+pub fn race(weights: &'static str, case: &Case, any_order: bool, rounds: usize) -> Result<Standing> {
     let mut rng = Rng::with_seed(1);
     let course = Course::new(case, &mut rng)?;
     // All use the same memory, and so meet the same caches.
@@ -25,7 +25,7 @@ pub fn race(weights: &'static str, case: &Case, tiles: bool, rounds: usize) -> R
     let (x, y) = cast_slice_mut::<_, f32>(memory).split_at_mut(floats(case.layers));
 
     let mut entrants = entrants::all(&course)?;
-    entrants.retain(|entrant| tiles || !entrant.layout.tiled);
+    entrants.retain(|entrant| any_order || entrant.layout.order == Order::Grid);
     check_agreement(&entrants, &course, x, y).map_err(|error| error.context(case))?;
 
     let mut slot = 0;

@@ -8,8 +8,17 @@ use precode::Plan;
 pub struct Layout {
     /// Whether real and imaginary parts have separate rows.
     pub planar: bool,
-    /// Whether each PRG has its own rows, which hold all its symbols, rather than one row holding the slot.
-    pub tiled: bool,
+    pub order: Order,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Order {
+    /// Each row holds the slot, symbol after symbol.
+    Grid,
+    /// Each row holds the slot, PRG after PRG, each with all its symbols.
+    Regrouped,
+    /// Each PRG has its own rows, which hold all its symbols.
+    Tiles,
 }
 
 /// Elements that lie side by side and share a matrix: a column-major product `C (m x n) = A (m x k) B (k x n)`.
@@ -38,11 +47,13 @@ impl Layout {
     /// Where a PRG's part of a symbol starts in the first of `count` layers or ports, and the entries between rows.
     fn run(self, plan: &Plan, count: usize, prg: usize, symbol: usize) -> (usize, usize) {
         let subcarriers = plan.prg_subcarriers(prg);
-        if self.tiled {
-            let tile = 2 * count * plan.symbols() * subcarriers.start;
-            (tile + symbol * subcarriers.len() * self.floats(), plan.symbols() * subcarriers.len())
-        } else {
-            ((symbol * plan.subcarriers() + subcarriers.start) * self.floats(), row_stride(plan))
+        let (before, len) = (plan.symbols() * subcarriers.start, subcarriers.len());
+        match self.order {
+            Order::Grid => {
+                ((symbol * plan.subcarriers() + subcarriers.start) * self.floats(), row_stride(plan))
+            }
+            Order::Regrouped => ((before + symbol * len) * self.floats(), row_stride(plan)),
+            Order::Tiles => (2 * count * before + symbol * len * self.floats(), plan.symbols() * len),
         }
     }
 
@@ -62,7 +73,8 @@ impl Layout {
 
     /// The fewest products that make up the slot, in the order of memory.
     pub fn products(self, plan: &Plan) -> Vec<Product> {
-        let (calls, symbols_per_call) = if self.tiled { (1, plan.symbols()) } else { (plan.symbols(), 1) };
+        let (calls, symbols_per_call) =
+            if self.order == Order::Grid { (plan.symbols(), 1) } else { (1, plan.symbols()) };
         let counts = [plan.layers(), plan.ports()];
         let [k, n] = counts.map(|count| 2 * count / self.floats());
         let product = |symbol, prg| {
@@ -82,6 +94,6 @@ impl Layout {
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.planar { 'p' } else { 'c' }, if self.tiled { 't' } else { 'g' })
+        write!(f, "{}{}", if self.planar { 'p' } else { 'c' }, ['g', 'r', 't'][self.order as usize])
     }
 }

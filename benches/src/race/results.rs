@@ -7,7 +7,7 @@ use precode::{Result, plot::Chart};
 use crate::layout::Layout;
 
 pub const KEY: &str = "Microseconds per slot, the best layout, and the time over precode's. F is the multiply-add limit.\n\
-    Layouts: p planar or c complex; g one grid or t a tile for each PRG.";
+    Layouts: p planar or c complex; g one grid, r its rows regrouped by PRG, or t a tile for each PRG.";
 
 pub struct Finish {
     pub library: &'static str,

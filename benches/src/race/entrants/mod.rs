@@ -11,7 +11,7 @@ use ::precode::Result;
 use bytemuck::cast_slice;
 
 use crate::course::{Course, of_slot};
-use crate::layout::{Layout, Product};
+use crate::layout::{Layout, Order, Product};
 
 /// Precodes the slot with this number from the input to the output.
 type Run<'a> = Box<dyn Fn(usize, &[f32], &mut [f32]) -> Result<()> + 'a>;
@@ -56,9 +56,9 @@ pub fn describe() -> Vec<String> {
     peers.map(line).into()
 }
 
-/// A grid and tiles, in real or complex arithmetic.
-fn layouts(planar: bool) -> [Layout; 2] {
-    [false, true].map(|tiled| Layout { planar, tiled })
+/// Every order, in real or complex arithmetic.
+fn layouts(planar: bool) -> [Layout; 3] {
+    [Order::Grid, Order::Regrouped, Order::Tiles].map(|order| Layout { planar, order })
 }
 
 /// An entrant that calls `multiply` for each product, with slices that hold exactly its A, B and C.
