@@ -2,8 +2,8 @@
 
 use core::ops::{Add, Div, Mul, Sub};
 
+use crate::Backend;
 use crate::simd::vector::{Kernel, Vector};
-use crate::{Backend, isa};
 
 /// A vector of f32. An implementation can be named only inside [`Task::run`], where the CPU has been checked.
 pub trait Lanes:
@@ -64,17 +64,8 @@ pub trait Task {
 
 /// Runs a task on a back end's vectors. `scalar`, and a back end that the CPU lacks, use `portable`'s.
 pub fn run_task<T: Task>(backend: Backend, task: T) -> T::Output {
-    // SAFETY: each arm is taken only if its back end is available; `portable` always is.
-    unsafe {
-        match backend.is_available().then_some(backend) {
-            #[cfg(target_arch = "x86_64")]
-            Some(Backend::Avx512) => isa::avx512::Base::enter::<Run<T>>(task),
-            #[cfg(target_arch = "x86_64")]
-            Some(Backend::Avx2) => isa::avx2::Avx2::enter::<Run<T>>(task),
-            // On ARM, `wide` is NEON with fused multiply-adds.
-            _ => isa::portable::Portable::enter::<Run<T>>(task),
-        }
-    }
+    // SAFETY: a task is safe code, and has no conditions.
+    unsafe { backend.enter::<Run<T>>(task) }
 }
 
 struct Run<T>(T);

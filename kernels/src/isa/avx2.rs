@@ -2,8 +2,8 @@
 
 use core::arch::x86_64::*;
 
-use crate::simd::vector::{Kernel, MAX_BLOCKS, Vector, memory_primitives, primitives};
 use crate::simd::Kernels;
+use crate::simd::vector::{Kernel, MAX_BLOCKS, Vector, memory_primitives, primitives};
 
 cpufeatures::new!(cpu, "avx", "avx2", "fma");
 

@@ -1,23 +1,12 @@
 //! One file per instruction set: its primitives, and a `kernels` function that tests the CPU for them.
 
-/// Declares a back end's module, or where it cannot be built, one that is never available.
-macro_rules! isa {
-    ($name:ident, $condition:meta) => {
-        #[cfg($condition)]
-        pub(crate) mod $name;
-        #[cfg(not($condition))]
-        pub(crate) mod $name {
-            pub(crate) fn kernels() -> Option<crate::simd::Kernels> {
-                None
-            }
-        }
-    };
-}
-
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub(crate) mod neon;
 pub(crate) mod portable;
-isa!(avx2, target_arch = "x86_64");
-isa!(avx512, target_arch = "x86_64");
-isa!(neon, all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"));
 
 /// Within a block: the byte order that turns four low i16 and four high i16 into four pairs.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]

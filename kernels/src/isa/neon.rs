@@ -11,7 +11,7 @@ pub(crate) fn kernels() -> Option<Kernels> {
 }
 
 #[derive(Clone, Copy)]
-struct Neon(float32x4_t);
+pub(crate) struct Neon(float32x4_t);
 
 impl Neon {
     primitives! {

@@ -6,9 +6,11 @@ use wide::{f32x4, i16x8, i32x4, i32x8, u8x16, u32x4};
 use crate::simd::Kernels;
 use crate::simd::vector::{Kernel, MAX_BLOCKS, Vector, memory_primitives, primitives};
 
+/// The byte shuffles assume this byte order.
+#[cfg(target_endian = "little")]
 pub(crate) fn kernels() -> Option<Kernels> {
-    // SAFETY: `wide` uses only the features of the build's target. The byte shuffles assume this byte order.
-    cfg!(target_endian = "little").then(|| unsafe { Kernels::of::<Portable>() })
+    // SAFETY: `wide` uses only the features of the build's target.
+    Some(unsafe { Kernels::of::<Portable>() })
 }
 
 #[derive(Clone, Copy)]
@@ -96,7 +98,11 @@ impl Vector for Portable {
         };
 
         shuffle_bytes(a, indices: Self) -> Self => Self::of(a.to::<u8x16>().shuffle_zeroing(indices.to()));
-        zip(a, b: Self) -> [Self; 2] => [Self(a.0.unpack_lo(b.0)), Self(a.0.unpack_hi(b.0))];
+        // `wide` has these shuffles, but under different names before and after version 1.8.
+        zip(a, b: Self) -> [Self; 2] => {
+            let (a, b): ([u32; 4], [u32; 4]) = (a.to(), b.to());
+            [Self::of([a[0], b[0], a[1], b[1]]), Self::of([a[2], b[2], a[3], b[3]])]
+        };
         unzip(a, b: Self) -> [Self; 2] => {
             let [lower, upper] = a.zip(b);
             lower.zip(upper)
