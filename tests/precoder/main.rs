@@ -2,3 +2,4 @@
 
 mod factors;
 mod refusals;
+mod rounding;

@@ -56,16 +56,26 @@ impl<const L: usize, E: Ends> Streamed<L, E> {
                 unroll!(l < L => {
                     sums.add(at.load::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
                 });
+                sums.merge();
             } else {
-                for l in 0..layer_count.into() {
-                    sums.add(at.load_ahead::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
+                // The three sums can each be larger than the result, and so round more coarsely. Past eight layers
+                // that would break the error bound, unless they are merged on the way.
+                let (mut l, count) = (0, usize::from(layer_count));
+                loop {
+                    let end = if V::THREE_MULTIPLIES && count > 8 { count.min(l + 6) } else { count };
+                    while l < end {
+                        sums.add(at.load_ahead::<V, E::Load>(*layers.add(l)), &*weights.add(l), lane);
+                        l += 1;
+                    }
+                    sums.merge();
+                    if l == count {
+                        break;
+                    }
                 }
             }
             unroll!(p < B => {
                 if p == 0 || first + p < port_count.into() {
-                    let (y, k) = (sums.y[p], sums.k[p]);
-                    let y = if V::THREE_MULTIPLIES { y.add(Split { re: k, im: k }) } else { y };
-                    at.store::<V, E::Store>(*ports.add(first + p), y, range);
+                    at.store::<V, E::Store>(*ports.add(first + p), sums.y[p], range);
                 }
             });
         }
@@ -77,8 +87,19 @@ struct Sums<V, const B: usize> {
     k: [V; B],
 }
 
-/// Each adds one layer, whose weights start at `lane`.
 impl<V: Vector, const B: usize> Sums<V, B> {
+    /// Moves `k` into `y`.
+    #[inline(always)]
+    fn merge(&mut self) {
+        unroll!(p < B => {
+            if V::THREE_MULTIPLIES {
+                let k = self.k[p];
+                (self.y[p], self.k[p]) = (self.y[p].add(Split { re: k, im: k }), k.like(0));
+            }
+        });
+    }
+
+    /// Adds one layer, whose weights start at `lane`.
     #[inline(always)]
     fn add(&mut self, x: Split<V>, w: &Eight, lane: usize) {
         let (Self { y, k }, v) = (self, x.re);
