@@ -1,6 +1,5 @@
 //! How weights are rounded for the integer path. Every back end follows this one rule, so all agree.
 
-use crate::MAX_LAYERS;
 use crate::job::Job;
 use crate::word::{Column, Word};
 
@@ -94,9 +93,9 @@ pub(crate) fn round_to(
     let [mut high, mut low, mut reach] = [[0.0; Column::PORTS]; 3];
     for chunk in 0..job.chunks() {
         let mut sum = [0.0; Column::PORTS];
-        for layer in 0..job.layers.min(MAX_LAYERS) {
+        for (layer, (scale, &peak)) in job.scales.iter().zip(&job.peaks).enumerate().take(job.layers) {
             let column = word.column(chunk * job.layers + layer);
-            let (scale, peak) = (job.scales[layer] * f64::from(1 << shift), job.peaks[layer]);
+            let scale = scale * f64::from(1 << shift);
             let mut rounded = Column::ZERO;
             for i in 0..Column::PORTS {
                 let (re, im) = (round(column.re[i] * scale), round(column.im[i] * scale));

@@ -93,6 +93,7 @@ impl<'a, 'o> Buffers<'a, 'o> {
     pub fn precode(self, backend: Backend, gain: f64, words: &mut dyn Words) -> Result<bool, Error> {
         let kernels = backend.kernels();
         if kernels.is_none() {
+            // Only the reference runs without them.
             backend.require()?;
         }
         if self.area.is_empty() {

@@ -210,8 +210,9 @@ impl Plan {
 
     /// Finds the error that [`run`](Self::run) would give, without running.
     pub fn check(&self, weights: Weights<'_>, input: &Input<'_>, output: &Output<'_>) -> Result<()> {
-        let integer = kernels::check(self.shape(), input, output, &self.area(0..self.subcarriers()))?;
-        self.check_weights(weights, self.options.gain, integer)
+        let area = self.area(0..self.subcarriers());
+        let integer = kernels::check(self.shape(), input, output, &area)?;
+        weights.check(&self.demand_of(&area), self.options.gain, Limit::of(integer))
     }
 
     /// The same plan on fewer symbols.

@@ -18,10 +18,8 @@ pub(super) struct FactorList {
 impl FactorList {
     /// The most that one word adds.
     pub fn word_bytes(ports: usize, layers: usize) -> usize {
-        // A group needs two ports and three layers, and two groups differ in their layers or one is full.
-        let supports = (1usize << layers) - 1 - layers - layers * layers.saturating_sub(1) / 2;
-        let (groups, pairs) =
-            if layers < 3 { (0, 0) } else { ((ports / 2).min(ports / 2 + supports), ports.div_ceil(2)) };
+        // Groups and pairs need three layers. At worst, three rows that fold but have no twins fill two groups.
+        let (groups, pairs) = if layers < 3 { (0, 0) } else { (2 * ports / 3, ports.div_ceil(2)) };
         let blocks = ports.min(Block::MAX).min(1 << layers);
         groups * size_of::<Group>()
             + pairs * size_of::<Pair>()

@@ -175,24 +175,21 @@ impl<const W: usize> Kernel for Decompress<W> {
     type Args = *const Prbs;
     type Output = ();
 
-    /// Each source must hold `1 + 3 W` bytes, and each destination 12 `ci16` samples.
+    /// Takes one row. Each source must hold `1 + 3 W` bytes, and each destination 12 `ci16` samples.
     #[inline(always)]
     unsafe fn run<V: Vector>(prbs: *const Prbs) {
         // SAFETY: the caller has checked the sources and destinations, and `window` stays inside a PRB.
         unsafe {
-            let (Prbs { from, from_stride, rows, to, count, .. }, zero) = (prbs.read(), V::splat(0));
-            for row in 0..count {
-                let (from, row) = (offset(from, |from| from.wrapping_add(row * from_stride)), *rows.add(row));
-                let exponent = V::load_blocks(from).shuffle_bytes(zero).and(zero.like(15));
-                unroll!(i < 3 => {
-                    let bytes = V::load_blocks(offset(from, |from| from.wrapping_add(window(W, 1 + i * W))));
-                    let both = bytes.shuffle_bytes(zero.like_block(Self::SHUFFLES[i]));
-                    let both = both.shl_each(zero.like_block(const { start_bits(W) }));
-                    let (re, im) = (both.sar(32 - W as u32), both.shl(W as u32).sar(32 - W as u32));
-                    let to = offset(to, |to| row.wrapping_add(to + 16 * i));
-                    re.shl_each(exponent).pack_i16(im.shl_each(exponent)).store_blocks(to);
-                });
-            }
+            let (Prbs { from, rows, to, .. }, zero) = (prbs.read(), V::splat(0));
+            let exponent = V::load_blocks(from).shuffle_bytes(zero).and(zero.like(15));
+            unroll!(i < 3 => {
+                let bytes = V::load_blocks(offset(from, |from| from.wrapping_add(window(W, 1 + i * W))));
+                let both = bytes.shuffle_bytes(zero.like_block(Self::SHUFFLES[i]));
+                let both = both.shl_each(zero.like_block(const { start_bits(W) }));
+                let (re, im) = (both.sar(32 - W as u32), both.shl(W as u32).sar(32 - W as u32));
+                let to = offset(to, |to| (*rows).wrapping_add(to + 16 * i));
+                re.shl_each(exponent).pack_i16(im.shl_each(exponent)).store_blocks(to);
+            });
         }
     }
 }

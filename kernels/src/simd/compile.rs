@@ -30,7 +30,7 @@ pub(super) struct Compiler<'a, 'p> {
     pub kernels: &'a Kernels,
     pub multiplies: &'a Multiplies,
     pub rows: Rows<'a>,
-    /// The staging rows: one for each layer, and as many spare ones.
+    /// See [`Staging::staged_layers`].
     pub staged: &'a [Layer],
 }
 

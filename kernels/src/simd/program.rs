@@ -1,7 +1,8 @@
 //! Matrices, compiled: for each run of subcarriers, steps that together write every port.
 //!
 //! The first steps of all runs are linked into one *pass*, the second steps into the next, and so on. A pass
-//! writes about eight ports across the band, which is as many streams as the prefetchers follow.
+//! writes about eight ports across the band, which is as many streams as the prefetchers follow. On each tile, a
+//! run's steps are always taken in their order: a later one may read or overwrite what an earlier one wrote.
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -12,7 +13,7 @@ use super::step::{Cut, Record, Step, StepFn};
 /// There is no room for another matrix in this program.
 pub(crate) struct Full;
 
-/// Holds the 69 dense 8 x 8 matrices of a 100 MHz band, and any one matrix twice over.
+/// Holds the 69 dense 8 x 8 matrices of a 100 MHz band, and any one matrix.
 const BYTES: usize = 64 << 10;
 /// A run's steps past this many share the last pass.
 const PASSES: usize = 10;
@@ -90,6 +91,15 @@ impl<'a> Program<'a> {
         self.used = Some(start + count * size_of::<T>()).filter(|&end| end <= BYTES).ok_or(Full)?;
         // SAFETY: the range was checked against `BYTES`, is aligned, and is handed out once.
         Ok(unsafe { core::slice::from_raw_parts_mut(self.memory.add(start).cast(), count) })
+    }
+
+    /// A copy that lasts as long as the program.
+    #[inline(always)]
+    pub fn copy<T: Copy>(&mut self, values: &[T]) -> Result<&'a [T], Full> {
+        let room = self.reserve(values.len())?;
+        room.iter_mut().zip(values).for_each(|(to, &value)| _ = to.write(value));
+        // SAFETY: all of the room has just been written.
+        Ok(unsafe { core::slice::from_raw_parts(room.as_ptr().cast(), room.len()) })
     }
 
     /// Adds a step to the open run. `run` will be given `data`.

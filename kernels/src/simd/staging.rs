@@ -151,7 +151,7 @@ impl<'a> Staging<'a> {
         let staged_layer =
             |layer| planes(inputs.wrapping_add(layer * pitch), PLANE_BYTES).map(<*mut u8>::cast_const);
         let staged_port = |port| planes(outputs.wrapping_add(port * WIDE_ROW_BYTES), ROW_BYTES);
-        let staged_layers = list(layers, (0..2 * job.layers).map(staged_layer));
+        let staged_layers = list(layers, (0..job.layers * if is_direct { 1 } else { 2 }).map(staged_layer));
         let direct_layer = |stream: &Stream<'_>| {
             let first = stream.placement.at(job.area, 0, 0) * (format.block_bits() / 8);
             stream.planes.map(|row| row.as_ptr().wrapping_add(first))
@@ -180,7 +180,7 @@ impl<'a> Staging<'a> {
         self.multiplies
     }
 
-    /// The staging rows of the input: one for each layer, and as many spare ones.
+    /// The staging rows of the input: one for each layer, and if the input is unpacked, as many spare ones.
     #[inline(always)]
     pub fn staged_layers(&self) -> &[Layer] {
         self.staged_layers

@@ -6,12 +6,12 @@ use super::vector::{Kernel, Vector};
 /// Runs steps of a [`Call`], and says whether an output clipped.
 pub(crate) type StepFn = unsafe fn(*mut Call) -> bool;
 
-/// Up to eight ports of one matrix, compiled. What its multiply needs follows it, in a [`Record`].
+/// Some ports of one matrix, as a rule up to eight, compiled. What its multiply needs follows it, in a [`Record`].
 pub(crate) struct Step {
     pub run: StepFn,
     /// The tiles of its run.
     pub cut: Cut,
-    /// The next step of the same run, and the step at the same place in the next run. Either may be null.
+    /// The next step of the same run, and the next of the same pass. Either may be null.
     pub sibling: *mut Step,
     pub next: *const Step,
 }

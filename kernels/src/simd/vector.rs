@@ -186,7 +186,7 @@ pub(crate) trait Vector: Copy {
         self.like(value.to_bits())
     }
 
-    /// One of eight weights in every lane. `lane` is a constant once this is inlined.
+    /// One of eight weights in every lane. A back end may do better where `lane` is a constant.
     #[inline(always)]
     fn weight(self, weights: &[f32; 8], lane: usize) -> Self {
         self.like_f32(weights[lane])

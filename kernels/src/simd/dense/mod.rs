@@ -9,8 +9,6 @@
 mod resident;
 mod streamed;
 
-use core::mem::MaybeUninit;
-
 use num_complex::{Complex32, Complex64};
 
 use super::compile::Compiler;
@@ -168,10 +166,9 @@ fn pick<'p, T: Copy, const N: usize>(
     rows: &[T],
     set: u64,
 ) -> Result<([usize; N], &'p [T]), Full> {
-    let (list, mut numbers) = (to.program.reserve::<T>(N.min(set.count_ones() as usize))?, [0; N]);
+    let (mut list, mut numbers) = ([rows[0]; N], [0; N]);
     for ((row, number), member) in list.iter_mut().zip(&mut numbers).zip(members(set)) {
-        (*row, *number) = (MaybeUninit::new(rows[member]), member);
+        (*row, *number) = (rows[member], member);
     }
-    // SAFETY: the set has at least as many members as the list, so the loop wrote all of it.
-    Ok((numbers, unsafe { core::slice::from_raw_parts(list.as_ptr().cast(), list.len()) }))
+    Ok((numbers, to.program.copy(&list[..N.min(set.count_ones() as usize)])?))
 }

@@ -10,6 +10,8 @@ mod shared;
 mod twins;
 mod wide;
 
+use core::mem::MaybeUninit;
+
 use super::compile::Compiler;
 use super::program::Full;
 use super::step::{EachTile, EachVector, StepFn, step_fn};
@@ -17,6 +19,7 @@ use super::tile::{Layer, Tile, VECTORS, addresses, addresses_mut};
 use super::vector::{Split, Vector, unroll};
 use crate::fixed::{self, whole};
 use crate::word::{Column, Word};
+use crate::{MAX_LAYERS, MAX_PORTS};
 use rounding::{Rounder, Rounding};
 use twins::Twins;
 
@@ -57,6 +60,7 @@ impl Dots {
 }
 
 /// One layer's weights on eight ports, each a pair of i16.
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Packed {
     re: [u32; Column::PORTS],
@@ -81,7 +85,9 @@ impl Packed {
 pub(super) fn emit(to: &mut Compiler<'_, '_>, word: &Word<'_>) -> Result<(), Full> {
     let (job, layers) = (to.job, to.rows.layers);
     let (count, pairs) = (job.chunks() * job.layers, if job.uniform { word.factors.pairs } else { &[] });
-    let weights = to.program.reserve(count)?;
+    // Pairs copy what they need of the weights.
+    let mut unshared = [const { MaybeUninit::uninit() }; Column::count(MAX_PORTS, MAX_LAYERS)];
+    let weights = if pairs.is_empty() { to.program.reserve(count)? } else { &mut unshared[..count] };
     let rounded = fixed::quantise(
         job,
         word,

@@ -27,7 +27,7 @@ pub(super) struct Pairs {
     rounding: Rounding,
 }
 
-/// `weights`, which are in the order of [`Column::fill`], must last as long as the program.
+/// `weights` are in the order of [`Column::fill`].
 #[inline(always)]
 pub(super) fn emit(
     to: &mut Compiler<'_, '_>,
@@ -37,11 +37,16 @@ pub(super) fn emit(
 ) -> Result<(), Full> {
     let (rows, layers) = (to.rows, to.rows.layers.len());
     assert_eq!(weights.len(), Column::count(rows.ports.len(), layers));
+    let mut kept = None;
     for pairs in pairs.chunks(twins::PAIRS) {
         if let Some(result) = twins::emit(to, pairs, weights, rounding) {
             result?;
             continue;
         }
+        let weights = match kept {
+            Some(kept) => kept,
+            None => *kept.insert(to.program.copy(weights)?),
+        };
         let ready = to.program.reserve(pairs.len())?;
         for (pair, ready) in pairs.iter().zip(&mut *ready) {
             assert!(pair.is_within(layers));

@@ -26,8 +26,9 @@ pub(super) fn emit(
     let (job, rows, dots, shift) = (to.job, to.rows, to.kernels.dots, rounded.shift);
     let (layers, count) = (job.layers, job.chunks() * job.layers);
     let is_levels = job.peaks.iter().all(|&peak| peak <= 128.0);
-    // Split in two, the products of a row may reach 2^22 further than whole.
-    if is_levels && rounded.reach < 2.14e9 && rounded.high.max(rounded.low) < 8e6 {
+    // Split in two, the products of a row may reach up to 2^21 further than whole.
+    let sums_fit = rounded.reach < f64::from(i32::MAX - (1 << 22));
+    if is_levels && sums_fit && rounded.high.max(rounded.low) < f64::from(32767 << 8) {
         // Levels leave a byte free, so w x = low(w) x + high(w) (256 x) takes weights of 24 bits.
         let weights = to.program.reserve(2 * count)?;
         fixed::round_to(
