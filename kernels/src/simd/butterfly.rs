@@ -107,7 +107,13 @@ struct Butterflies<const L: usize, const W: usize, const SAME: usize, E>(E);
 
 impl<const L: usize, const W: usize, const SAME: usize, E: Ends> PerVector for Butterflies<L, W, SAME, E> {
     type Data = Ready<L, W>;
+    type Held<V: Vector> = *const Ready<L, W>;
     const CLIPS: bool = E::Store::CLIPS;
+
+    #[inline(always)]
+    unsafe fn hold<V: Vector>(group: *const Self::Data, _: V) -> Self::Held<V> {
+        group
+    }
 
     #[inline(always)]
     unsafe fn multiply<V: Vector, const HALVES: bool>(

@@ -138,15 +138,18 @@ impl<M: Multiply> Kernel for Steps<M> {
 /// A multiply that works on one vector of each row at a time.
 pub(crate) trait PerVector {
     type Data;
+    /// What stays in registers from one vector to the next. Stores could change any memory, as far as the compiler
+    /// knows, so it reads the rest again each time.
+    type Held<V: Vector>: Copy;
     const CLIPS: bool;
 
     /// # Safety
+    /// `data` can be read.
+    unsafe fn hold<V: Vector>(data: *const Self::Data, like: V) -> Self::Held<V>;
+
+    /// # Safety
     /// As for [`Multiply::multiply`].
-    unsafe fn multiply<V: Vector, const HALVES: bool>(
-        data: *const Self::Data,
-        at: Place<HALVES>,
-        range: &mut V,
-    );
+    unsafe fn multiply<V: Vector, const HALVES: bool>(held: Self::Held<V>, at: Place<HALVES>, range: &mut V);
 }
 
 pub(crate) struct EachVector<M>(M);
@@ -168,15 +171,16 @@ impl<M: PerVector> Multiply for EachVector<M> {
         let (mut from, mut to, mut left) = (first.from[0] + start, first.to[0] + start, per_tile * count);
         // SAFETY: these are the vectors of the caller's tiles, of which there is at least one.
         unsafe {
+            let held = M::hold(data, *range);
             loop {
-                M::multiply(data, Place::whole::<V>(from, to), range);
+                M::multiply(held, Place::whole::<V>(from, to), range);
                 (from, to, left) = (from.wrapping_add(step[0]), to.wrapping_add(step[1]), left - 1);
                 if left == 0 {
                     break;
                 }
             }
             if split {
-                M::multiply(data, origin.moved(start).vectors::<V, true>().1, range);
+                M::multiply(held, origin.moved(start).vectors::<V, true>().1, range);
             }
         }
     }

@@ -10,7 +10,13 @@ pub(super) struct Resident<const L: usize, E>(E);
 
 impl<const L: usize, E: Ends> PerVector for Resident<L, E> {
     type Data = Dense;
+    type Held<V: Vector> = *const Dense;
     const CLIPS: bool = E::Store::CLIPS;
+
+    #[inline(always)]
+    unsafe fn hold<V: Vector>(dense: *const Dense, _: V) -> *const Dense {
+        dense
+    }
 
     #[inline(always)]
     unsafe fn multiply<V: Vector, const HALVES: bool>(dense: *const Dense, at: Place<HALVES>, range: &mut V) {

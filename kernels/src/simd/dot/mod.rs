@@ -122,18 +122,16 @@ struct Tiling<V, const SPLIT: bool> {
 impl<V: Vector, const SPLIT: bool> Tiling<V, SPLIT> {
     #[inline(always)]
     unsafe fn new(tile: Tile, layers: &[Layer], rounding: Rounding, like: V) -> Self {
-        let mut tiling = Self { tile, rounder: rounding.on(like), loud: rounding.is_always_loud() };
-        if rounding.is_worth_a_look() {
-            let mut seen = like.like(0);
-            for layer in layers {
-                // SAFETY: the caller has checked the tile.
-                let x = unsafe { tiling.load(layer[0]) };
-                unroll!(v < VECTORS => {
-                    seen = tiling.rounder.look(seen, x[v]);
-                });
-            }
-            tiling.loud = tiling.rounder.is_loud(seen);
+        let mut tiling = Self { tile, rounder: rounding.on(like), loud: false };
+        let mut seen = tiling.rounder.unseen();
+        for layer in if rounding.is_worth_a_look() { layers } else { &[] } {
+            // SAFETY: the caller has checked the tile.
+            let x = unsafe { tiling.load(layer[0]) };
+            unroll!(v < VECTORS => {
+                seen = tiling.rounder.look(seen, x[v]);
+            });
         }
+        tiling.loud = tiling.rounder.is_loud(seen);
         tiling
     }
 

@@ -54,25 +54,31 @@ pub(super) struct Resident<const L: usize>;
 
 impl<const L: usize> PerVector for Resident<L> {
     type Data = Products;
+    type Held<V: Vector> = (Products, Rounder<V>);
     const CLIPS: bool = true;
 
     #[inline(always)]
+    unsafe fn hold<V: Vector>(products: *const Products, like: V) -> Self::Held<V> {
+        // SAFETY: this is the caller's condition.
+        unsafe { (*products, (*products).rounding.on(like)) }
+    }
+
+    #[inline(always)]
     unsafe fn multiply<V: Vector, const HALVES: bool>(
-        products: *const Products,
+        (products, rounder): Self::Held<V>,
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        let (mut x, mut seen) = ([*range; L], range.like(0));
+        let (mut x, mut seen) = ([*range; L], rounder.unseen());
         // SAFETY: `emit` listed `L` layers with their weights, and at most eight ports, all rows of the job.
         unsafe {
-            let Products { layers, ports, weights, rounding, port_count, .. } = *products;
-            let (weights, rounder, count) =
-                (weights.cast::<[Packed; L]>(), rounding.on(seen), usize::from(port_count));
+            let Products { layers, ports, weights, port_count, .. } = products;
+            let (weights, count) = (weights.cast::<[Packed; L]>(), usize::from(port_count));
             unroll!(l < L => {
                 x[l] = V::load::<HALVES>(addresses((*layers.add(l))[0], at.from, 4)).dot_operand();
                 seen = rounder.look(seen, x[l]);
             });
-            if rounding.is_always_loud() || rounder.is_loud(seen) {
+            if rounder.is_loud(seen) {
                 for port in 0..count {
                     let y = rounder.saturate(Self::sum(&x, &*weights, port % Column::PORTS, &rounder), range);
                     y.store::<HALVES>(addresses_mut((*ports.add(port))[0], at.to, 4));

@@ -15,16 +15,18 @@ pub(super) struct Rounding {
     /// The shifts that take a sum to the lower half of a lane, and to the upper.
     down: u32,
     up: u32,
-    /// A power of two such that samples in `-quiet..quiet` cannot clip, or 0, in both halves.
+    /// In both halves, a power of two such that samples in `-quiet..quiet` cannot clip, or 0 if there is none.
     quiet: u32,
     /// The bits that a sample plus `quiet` has only if it is outside that range.
     loud: u32,
+    /// Loud bits that count as seen from the start, if no sample is quiet.
+    unseen: u32,
 }
 
 impl Rounding {
     #[inline(always)]
     pub fn new(job: &Job<'_>, rounded: &Rounded) -> Self {
-        // The ratio is 1 if no sample can clip. Levels have no headroom to speak of, so with them it is 1 or 0.
+        // The ratio is 1 if no sample can clip. Levels have no headroom to speak of, so with them it is all or nothing.
         let room = f64::from(32767 << rounded.shift);
         let ratio = if rounded.reach > room { room / rounded.reach } else { 1.0 };
         let is_samples = job.least_shift == 0 && job.peaks[0] == 32768.0;
@@ -34,37 +36,42 @@ impl Rounding {
         } else {
             0u32
         };
-        let loud = (2 * quiet).wrapping_neg() & 0xffff;
+        let unseen = u32::from(quiet == 0);
+        let loud = (2 * quiet).wrapping_neg() & 0xffff | unseen;
         let (half, down, up) = (rounded.half() as u32, rounded.shift, 16 - rounded.shift);
-        Self { half, down, up, quiet: quiet * 0x1_0001, loud: loud * 0x1_0001 }
-    }
-
-    #[inline(always)]
-    pub fn is_always_loud(self) -> bool {
-        self.quiet == 0
+        Self { half, down, up, quiet: quiet * 0x1_0001, loud: loud * 0x1_0001, unseen }
     }
 
     /// Whether it depends on the samples if they are loud.
     #[inline(always)]
     pub fn is_worth_a_look(self) -> bool {
-        self.loud != 0
+        self.loud > 0x1_0001
     }
 
     #[inline(always)]
     pub fn on<V: Vector>(self, v: V) -> Rounder<V> {
         // The masks tell the compiler that the shifts are in range.
         let (half, down, up) = (v.like(self.half), v.like(self.down & 31), v.like(self.up & 31));
-        Rounder { half, down, up, quiet: v.like(self.quiet), loud: v.like(self.loud) }
+        Rounder {
+            half,
+            down,
+            up,
+            quiet: v.like(self.quiet),
+            loud: v.like(self.loud),
+            unseen: v.like(self.unseen),
+        }
     }
 }
 
 /// A [`Rounding`] in vectors.
+#[derive(Clone, Copy)]
 pub(super) struct Rounder<V> {
     half: V,
     down: V,
     up: V,
     quiet: V,
     loud: V,
+    unseen: V,
 }
 
 impl<V: Vector> Rounder<V> {
@@ -86,7 +93,13 @@ impl<V: Vector> Rounder<V> {
         }
     }
 
-    /// Adds samples to those `seen`, which starts as zero.
+    /// What is `seen` before any sample.
+    #[inline(always)]
+    pub fn unseen(&self) -> V {
+        self.unseen
+    }
+
+    /// Adds samples to those `seen`.
     #[inline(always)]
     pub fn look(&self, seen: V, x: V) -> V {
         seen.or(x.add_i16(self.quiet))

@@ -87,23 +87,29 @@ pub(super) struct Twins<const N: usize, const SAME: usize>;
 
 impl<const N: usize, const SAME: usize> PerVector for Twins<N, SAME> {
     type Data = Ready<N>;
+    type Held<V: Vector> = (*const Ready<N>, Rounder<V>);
     const CLIPS: bool = true;
 
     #[inline(always)]
+    unsafe fn hold<V: Vector>(ready: *const Ready<N>, like: V) -> Self::Held<V> {
+        // SAFETY: this is the caller's condition.
+        (ready, unsafe { (*ready).rounding.on(like) })
+    }
+
+    #[inline(always)]
     unsafe fn multiply<V: Vector, const HALVES: bool>(
-        ready: *const Ready<N>,
+        (ready, rounder): Self::Held<V>,
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        let (mut x, mut seen) = ([*range; N], range.like(0));
+        let (mut x, mut seen) = ([*range; N], rounder.unseen());
         // SAFETY: `add` took every row from those of the job.
         unsafe {
-            let rounder = (*ready).rounding.on(seen);
             unroll!(i < N => {
                 x[i] = V::load::<HALVES>(addresses((*ready).layers[i], at.from, 4)).dot_operand();
                 seen = rounder.look(seen, x[i]);
             });
-            if (*ready).rounding.is_always_loud() || rounder.is_loud(seen) {
+            if rounder.is_loud(seen) {
                 for k in 0..PAIRS {
                     let y = Self::sums(&x, &(*ready).weights[k], (*ready).turned[k], &rounder);
                     unroll!(i < 2 => {
