@@ -22,7 +22,9 @@ pub(super) fn extract(rows: &Rows<'_>, found: &mut Vec<Pair>) {
             .flat_map(|other| [false, true].map(|turned| Relation::new(rows, [port, other], turned)));
         let mut best = None::<Relation>;
         for relation in candidates {
-            best = best.filter(|best| best.merit(model) >= relation.merit(model)).or(Some(relation));
+            best = best
+                .filter(|best| best.merit(model, rows.ports) >= relation.merit(model, rows.ports))
+                .or(Some(relation));
             if relation.own == 0 && relation.is_like(model) && relation.saving > 0 {
                 break;
             }
@@ -74,10 +76,17 @@ impl Relation {
         model.is_some_and(|model| (model.same, model.opposite) == (self.same, self.opposite))
     }
 
-    /// Among equal savings, the kernels are fastest if all pairs split the layers alike, and evenly.
-    fn merit(&self, model: Option<Self>) -> impl Ord {
+    /// Among equal savings, the kernels are fastest if all pairs split the layers alike, and evenly. A relation
+    /// between the two halves of the ports is the likeliest to hold for all.
+    fn merit(&self, model: Option<Self>, ports: usize) -> impl Ord {
         let [same, opposite] = [self.same, self.opposite].map(u64::count_ones);
-        (self.saving, self.is_like(model), same.min(opposite), same, !self.turned)
+        (
+            self.saving,
+            self.is_like(model),
+            same.min(opposite),
+            same,
+            self.ports[1] - self.ports[0] == ports / 2,
+        )
     }
 
     fn pair(&self) -> Pair {
