@@ -55,6 +55,8 @@ impl<const ORDERED: bool> Load for Cf32<ORDERED> {
 }
 
 impl<const ORDERED: bool> Store for Cf32<ORDERED> {
+    const IS_F32: bool = true;
+
     #[inline(always)]
     unsafe fn store<V: Vector, const HALVES: bool>(y: Split<V>, [row, _]: [*mut u8; 2], at: Spot, _: &mut V) {
         let [lower, upper] = if ORDERED { y.re.zip(y.im) } else { y.re.zip_unordered(y.im) };

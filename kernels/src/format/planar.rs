@@ -52,6 +52,8 @@ impl Load for Planar {
 }
 
 impl Store for Planar {
+    const IS_F32: bool = true;
+
     #[inline(always)]
     unsafe fn store<V: Vector, const HALVES: bool>(y: Split<V>, [re, im]: [*mut u8; 2], at: Spot, _: &mut V) {
         // SAFETY: the caller has checked the spot.

@@ -54,6 +54,8 @@ pub(crate) trait Load {
 pub(crate) trait Store {
     /// Whether `store` can clip; it then sets bits above the lowest 16 in `range`.
     const CLIPS: bool = false;
+    /// Whether it writes whole f32, so many bytes that memory is the limit at few layers.
+    const IS_F32: bool = false;
 
     /// # Safety
     /// The planes hold both halves.

@@ -13,13 +13,13 @@ use num_complex::{Complex32, Complex64};
 
 use super::compile::Compiler;
 use super::program::Full;
-use super::step::{EachVector, StepFn, step_fn};
-use super::tile::{Ends, Layer, Port};
+use super::step::{EachTile, EachVector, StepFn, step_fn};
+use super::tile::{Ends, Layer, Port, Store};
 use super::vector::Vector;
 use crate::MAX_LAYERS;
 use crate::factors::{Block, members};
 use crate::word::{Column, Word};
-use resident::Resident;
+use resident::{Resident, ResidentTile};
 use streamed::Streamed;
 
 /// The step for each number of layers.
@@ -27,7 +27,9 @@ pub(super) const fn steps<V: Vector, E: Ends>() -> [StepFn; MAX_LAYERS + 1] {
     let mut steps = [step_fn::<V, EachVector<Streamed<0, E>>>(); MAX_LAYERS + 1];
     macro_rules! unrolled {
         ($($layers:literal)+) => {$(
-            if $layers <= V::RESIDENT_LAYERS {
+            if $layers <= V::REGISTERS / 16 && V::RESIDENT_LAYERS > 0 && E::UNROLLED && E::Store::IS_F32 {
+                steps[$layers] = step_fn::<V, EachTile<ResidentTile<$layers, E>>>();
+            } else if $layers <= V::RESIDENT_LAYERS {
                 steps[$layers] = step_fn::<V, EachVector<Resident<$layers, E>>>();
             } else if !V::THREE_MULTIPLIES && V::RESIDENT_LAYERS > 0 {
                 steps[$layers] = step_fn::<V, EachVector<Streamed<$layers, E>>>();

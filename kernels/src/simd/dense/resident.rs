@@ -1,8 +1,8 @@
 //! Few layers: the registers hold one vector of the input while the ports go by.
 
 use super::{Dense, Eight};
-use crate::simd::step::PerVector;
-use crate::simd::tile::{Ends, Place, Store};
+use crate::simd::step::{PerTile, PerVector};
+use crate::simd::tile::{Ends, Place, Store, Tile, VECTORS};
 use crate::simd::vector::{Split, Vector, unroll, unroll_if};
 use crate::word::Column;
 
@@ -44,11 +44,63 @@ impl<const L: usize, E: Ends> PerVector for Resident<L, E> {
                 if port > 0 && port >= count {
                     return;
                 }
-                let y = if V::THREE_MULTIPLIES { by_three(&x, &difference, &*weights, port) } else { by_four(&x, &*weights, port) };
+                let y = complex(&x, &difference, &*weights, port);
                 at.store::<V, E::Store>(*ports.add(port), y, range);
             });
         }
     }
+}
+
+/// So few layers that the registers hold a whole tile. Each row is then written three vectors at a time, which is
+/// faster where memory is the limit.
+pub(super) struct ResidentTile<const L: usize, E>(E);
+
+impl<const L: usize, E: Ends> PerTile for ResidentTile<L, E> {
+    type Data = Dense;
+    const CLIPS: bool = E::Store::CLIPS;
+
+    #[inline(always)]
+    unsafe fn multiply<V: Vector, const SPLIT: bool>(dense: &Dense, tile: Tile, range: &mut V) {
+        let (zero, (first, middle, last)) = (range.like(0), tile.vectors::<V, SPLIT>());
+        let (mut x, mut difference) = ([[Split { re: zero, im: zero }; L]; VECTORS], [[zero; L]; VECTORS]);
+        // SAFETY: `add` listed `L` layers with their weights, and at most eight ports, all rows of the job.
+        unsafe {
+            let Dense { layers, ports, weights, port_count, real, .. } = *dense;
+            let (weights, count) = (weights.cast::<[Eight; L]>(), usize::from(port_count));
+            unroll!(l < L => {
+                let layer = *layers.add(l);
+                x[0][l] = first.load_ahead::<V, E::Load>(layer);
+                x[1][l] = middle.load_ahead::<V, E::Load>(layer);
+                x[2][l] = last.load_ahead::<V, E::Load>(layer);
+                unroll!(v < VECTORS => { difference[v][l] = x[v][l].re.sub(x[v][l].im); });
+            });
+            unroll_if!(!SPLIT, port < Column::PORTS => {
+                if port > 0 && port >= count {
+                    return;
+                }
+                let (mut y, row) = ([x[0][0]; VECTORS], *ports.add(port));
+                if real {
+                    unroll!(v < VECTORS => { y[v] = by_two(&x[v], &*weights, port); });
+                } else {
+                    unroll!(v < VECTORS => { y[v] = complex(&x[v], &difference[v], &*weights, port); });
+                }
+                first.store::<V, E::Store>(row, y[0], range);
+                middle.store::<V, E::Store>(row, y[1], range);
+                last.store::<V, E::Store>(row, y[2], range);
+            });
+        }
+    }
+}
+
+/// One port, for any weights.
+#[inline(always)]
+fn complex<V: Vector, const L: usize>(
+    x: &[Split<V>; L],
+    difference: &[V; L],
+    w: &[Eight; L],
+    port: usize,
+) -> Split<V> {
+    if const { V::THREE_MULTIPLIES } { by_three(x, difference, w, port) } else { by_four(x, w, port) }
 }
 
 /// One port, for real weights.
