@@ -133,7 +133,23 @@ impl<const HALVES: bool> Place<HALVES> {
     #[inline(always)]
     pub unsafe fn load<V: Vector, I: Load>(self, layer: Layer) -> Split<V> {
         // SAFETY: the maker of the tile has checked that the spot is inside the row.
-        unsafe { I::load::<V, HALVES>(layer, self.from) }
+        let x = unsafe { I::load::<V, HALVES>(layer, self.from) };
+        unroll!(plane < I::FORMAT.planes() => {
+            self.fetch_halves(x.re, layer[plane], const { I::FORMAT.block_bits() / 8 });
+        });
+        x
+    }
+
+    /// Split tiles go to and fro between two symbols, which no stride prefetcher follows. So their middle vector
+    /// asks for what both halves of a row, of `bytes` per element, hold three half tiles on.
+    #[inline(always)]
+    pub fn fetch_halves<V: Vector>(self, v: V, row: *const u8, bytes: usize) {
+        unroll!(i < 6 => {
+            let (half, line) = (i % 2, i / 2 * 64);
+            if HALVES && line < VECTORS * V::LANES / 2 * bytes {
+                v.prefetch(row.wrapping_add((self.from[half] + 3 * VECTORS * V::LANES / 2) * bytes + line));
+            }
+        });
     }
 
     /// As `load`, for a loop over layers. The stride prefetcher follows instructions rather than rows, so it is

@@ -77,6 +77,7 @@ impl<const L: usize> PerVector for Resident<L> {
             unroll!(l < L => {
                 x[l] = V::load::<HALVES>(addresses((*layers.add(l))[0], at.from, 4)).dot_operand();
                 seen = rounder.look(seen, x[l]);
+                at.fetch_halves(seen, (*layers.add(l))[0], 4);
             });
             if rounder.is_loud(seen) {
                 for port in 0..count {

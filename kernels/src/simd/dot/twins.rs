@@ -108,6 +108,7 @@ impl<const N: usize, const SAME: usize> PerVector for Twins<N, SAME> {
             unroll!(i < N => {
                 x[i] = V::load::<HALVES>(addresses((*ready).layers[i], at.from, 4)).dot_operand();
                 seen = rounder.look(seen, x[i]);
+                at.fetch_halves(seen, (*ready).layers[i], 4);
             });
             if rounder.is_loud(seen) {
                 for k in 0..PAIRS {
