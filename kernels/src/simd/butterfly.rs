@@ -127,10 +127,10 @@ impl<const L: usize, const W: usize, const SAME: usize, E: Ends> PerVector for B
             // The signals, and when folded, the differences behind them.
             let mut x = [Split { re: zero, im: zero }; L];
             unroll!(i < 2 * W => {
-                let (a, other) = (at.load::<V, E::Load>((*group).layers[i]), (i + 2 * W) % L);
+                let (a, other) = (at.load_ahead::<V, E::Load>((*group).layers[i]), (i + 2 * W) % L);
                 (x[i], x[other]) = (a, a);
                 if is_folded && !(*group).layers[other][0].is_null() {
-                    let b = at.load::<V, E::Load>((*group).layers[other]);
+                    let b = at.load_ahead::<V, E::Load>((*group).layers[other]);
                     (x[i], x[other]) = (a.add(b), a.sub(b));
                 }
             });

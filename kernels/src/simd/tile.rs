@@ -152,8 +152,8 @@ impl<const HALVES: bool> Place<HALVES> {
         });
     }
 
-    /// As `load`, for a loop over layers. The stride prefetcher follows instructions rather than rows, so it is
-    /// lost there, and what comes four vectors later is asked for here.
+    /// As `load`, but also asks for what comes four vectors later. The stride prefetcher follows instructions rather
+    /// than rows, so it is lost in a loop over layers, and where each word has its own order of them.
     #[inline(always)]
     pub unsafe fn load_ahead<V: Vector, I: Load>(self, layer: Layer) -> Split<V> {
         // SAFETY: the caller's conditions are those of `load`.
