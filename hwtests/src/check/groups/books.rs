@@ -11,7 +11,9 @@ use crate::check::samples::Samples;
 use crate::speed::BOOKS;
 
 fn recipe(rng: &mut Rng, ports: usize, rank: usize, formats: [Format; 2]) -> Recipe {
-    let samples = pick(rng, &[Samples::Random, Samples::Random, Samples::Wide, Samples::Extremes]);
+    // Integer kernels take a shorter way with samples that are too quiet to clip.
+    let samples =
+        pick(rng, &[Samples::Random, Samples::Random, Samples::Peak(0), Samples::Wide, Samples::Extremes]);
     either_layout(Recipe { samples, ..Recipe::random(rng, ports, rank, formats) }, rng)
 }
 
