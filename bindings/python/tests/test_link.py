@@ -51,9 +51,12 @@ def test_channels_from_an_array_or_a_file(tmp_path: Path) -> None:
 
 
 def test_ctrl_c_and_a_failing_callback_stop_a_long_run() -> None:
+    # A shell starts background jobs with SIGINT ignored, and then nothing would end this run.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         precode.simulate(TWO_PORTS, trials=10**9)
+    signal.signal(signal.SIGINT, inherited)
     with pytest.raises(ZeroDivisionError):
         precode.simulate(TWO_PORTS, trials=10**9, progress=lambda done, total: done / 0)
 
