@@ -9,7 +9,7 @@
 mod resident;
 mod streamed;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 
 use super::compile::Compiler;
 use super::program::Full;
@@ -151,12 +151,11 @@ pub(super) fn emit_block<V: Vector>(
         let (port, ports) = pick::<_, { Column::PORTS }>(to, rows.ports, left)?;
         left &= u64::MAX << port[ports.len() - 1] << 1;
         add::<V>(to, layers, ports, |i| {
-            let mut column = Column::ZERO;
-            for (lane, &port) in port[..ports.len()].iter().enumerate() {
-                Complex64 { re: column.re[lane], im: column.im[lane] } =
-                    word.entry(job.layers, port, layer[i]);
-            }
-            (column, job.scales[layer[i]])
+            let mut column = [Column::ZERO];
+            Column::fill(&mut column, [ports.len(), 1], |lane, _| {
+                word.entry(job.layers, port[lane], layer[i])
+            });
+            (column[0], job.scales[layer[i]])
         })?;
     }
     Ok(())

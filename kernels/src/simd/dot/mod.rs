@@ -15,7 +15,7 @@ use core::mem::MaybeUninit;
 use super::compile::Compiler;
 use super::program::Full;
 use super::step::{EachTile, EachVector, StepFn, step_fn};
-use super::tile::{Layer, Tile, VECTORS, addresses, addresses_mut};
+use super::tile::{Layer, Place, Tile, VECTORS, addresses, addresses_mut};
 use super::vector::{Split, Vector, unroll};
 use crate::fixed::{self, whole};
 use crate::word::{Column, Word};
@@ -78,6 +78,12 @@ impl Packed {
         }
         packed
     }
+
+    /// Of a matrix in the order of [`Column::fill`], the weights of each layer that hold a port, and its lane in them.
+    #[inline(always)]
+    fn of_port(weights: &[Self], layers: usize, port: usize) -> (&[Self], usize) {
+        (&weights[port / Column::PORTS * layers..][..layers], port % Column::PORTS)
+    }
 }
 
 /// Compiles a matrix in the cheapest form that holds its rounded weights.
@@ -106,6 +112,27 @@ pub(super) fn emit(to: &mut Compiler<'_, '_>, word: &Word<'_>) -> Result<(), Ful
     } else {
         shared::emit(to, pairs, weights, rounding)
     }
+}
+
+/// One vector of each of `N` rows, and whether they can clip.
+///
+/// # Safety
+/// Each `row` is a `ci16` row of the tile that `at` is in.
+#[inline(always)]
+unsafe fn load_layers<V: Vector, const N: usize, const HALVES: bool>(
+    row: impl Fn(usize) -> *const u8,
+    at: Place<HALVES>,
+    rounder: &Rounder<V>,
+) -> ([V; N], bool) {
+    let mut seen = rounder.unseen();
+    let mut x = [seen; N];
+    unroll!(i < N => {
+        // SAFETY: the caller has checked the row, and the maker of the tile its spots.
+        x[i] = unsafe { V::load::<HALVES>(addresses(row(i), at.from, 4)) }.dot_operand();
+        seen = rounder.look(seen, x[i]);
+        at.fetch_halves(seen, row(i), 4);
+    });
+    (x, rounder.is_loud(seen))
 }
 
 /// One port's sums over a tile.

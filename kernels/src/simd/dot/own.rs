@@ -1,11 +1,11 @@
 //! Any integer matrix: each port has its own product of every layer.
 
 use super::rounding::{Rounder, Rounding};
-use super::{Packed, Tiling, add};
+use super::{Packed, Tiling, add, load_layers};
 use crate::simd::compile::Compiler;
 use crate::simd::program::Full;
 use crate::simd::step::{PerTile, PerVector};
-use crate::simd::tile::{Layer, Place, Port, Tile, addresses, addresses_mut};
+use crate::simd::tile::{Layer, Place, Port, Tile, addresses_mut};
 use crate::simd::vector::{Split, Vector, unroll, unroll_if};
 use crate::word::Column;
 
@@ -69,17 +69,12 @@ impl<const L: usize> PerVector for Resident<L> {
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        let (mut x, mut seen) = ([*range; L], rounder.unseen());
         // SAFETY: `emit` listed `L` layers with their weights, and at most eight ports, all rows of the job.
         unsafe {
             let Products { layers, ports, weights, port_count, .. } = products;
             let (weights, count) = (weights.cast::<[Packed; L]>(), usize::from(port_count));
-            unroll!(l < L => {
-                x[l] = V::load::<HALVES>(addresses((*layers.add(l))[0], at.from, 4)).dot_operand();
-                seen = rounder.look(seen, x[l]);
-                at.fetch_halves(seen, (*layers.add(l))[0], 4);
-            });
-            if rounder.is_loud(seen) {
+            let (x, loud) = load_layers::<V, L, HALVES>(|l| (*layers.add(l))[0], at, &rounder);
+            if loud {
                 for port in 0..count {
                     let y = rounder.saturate(Self::sum(&x, &*weights, port % Column::PORTS, &rounder), range);
                     y.store::<HALVES>(addresses_mut((*ports.add(port))[0], at.to, 4));

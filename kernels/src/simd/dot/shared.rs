@@ -51,12 +51,9 @@ pub(super) fn emit(
         for (pair, ready) in pairs.iter().zip(&mut *ready) {
             assert!(pair.is_within(layers));
             let [a, b] = [usize::from(pair.ports[0]), usize::from(pair.ports[1])];
-            let first = |port: usize| {
-                weights
-                    .as_ptr()
-                    .wrapping_add(port / Column::PORTS * layers)
-                    .cast::<u32>()
-                    .wrapping_add(port % Column::PORTS)
+            let first = |port| {
+                let (weights, lane) = Packed::of_port(weights, layers, port);
+                weights.as_ptr().cast::<u32>().wrapping_add(lane)
             };
             ready.write(Ready {
                 pair: *pair,

@@ -1,13 +1,13 @@
 //! Pairs of ports that all split the layers alike, as the two polarisations of a codeword do. One vector of each
 //! layer then stays in a register, and there is no loop.
 
-use super::Packed;
 use super::rounding::{Rounder, Rounding};
+use super::{Packed, load_layers};
 use crate::factors::Pair;
 use crate::simd::compile::Compiler;
 use crate::simd::program::Full;
 use crate::simd::step::{PerVector, StepFn};
-use crate::simd::tile::{Place, addresses, addresses_mut};
+use crate::simd::tile::{Place, addresses_mut};
 use crate::simd::vector::{Split, Vector, unroll, unroll_if};
 use crate::word::Column;
 
@@ -67,7 +67,7 @@ fn add<const N: usize, const SAME: usize>(
         unroll!(k < PAIRS => {
             let [first, second] = [usize::from(pairs[k].ports[0]), usize::from(pairs[k].ports[1])];
             ((*ready).turned[k], (*ready).ports[k]) = (pairs[k].turned, [rows.ports[first][0], rows.ports[second][0]]);
-            firsts[k] = (&weights[first / Column::PORTS * count..][..count], first % Column::PORTS);
+            firsts[k] = Packed::of_port(weights, count, first);
         });
         unroll!(i < N => {
             let (is_used, place) = if i < SAME { (i < same, i) } else { (i - SAME < opposite, same + i - SAME) };
@@ -102,15 +102,10 @@ impl<const N: usize, const SAME: usize> PerVector for Twins<N, SAME> {
         at: Place<HALVES>,
         range: &mut V,
     ) {
-        let (mut x, mut seen) = ([*range; N], rounder.unseen());
         // SAFETY: `add` took every row from those of the job.
         unsafe {
-            unroll!(i < N => {
-                x[i] = V::load::<HALVES>(addresses((*ready).layers[i], at.from, 4)).dot_operand();
-                seen = rounder.look(seen, x[i]);
-                at.fetch_halves(seen, (*ready).layers[i], 4);
-            });
-            if rounder.is_loud(seen) {
+            let (x, loud) = load_layers::<V, N, HALVES>(|i| (*ready).layers[i], at, &rounder);
+            if loud {
                 for k in 0..PAIRS {
                     let y = Self::sums(&x, &(*ready).weights[k], (*ready).turned[k], &rounder);
                     unroll!(i < 2 => {
