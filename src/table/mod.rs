@@ -12,6 +12,7 @@ use precode_kernels::{Column, Entries, Word};
 
 use self::factors::FactorList;
 use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::vector::peak;
 use crate::{Codebook, MAX_LAYERS, MAX_PORTS};
 
 /// The most memory that a table takes. Ranks that do not fit are made on demand.
@@ -175,7 +176,7 @@ fn make<'a>(
     let entries = &mut entries[..ports * rank];
     let written = codebook.write_word(rank, pmi, entries);
     debug_assert!(written.is_ok());
-    let peak = entries.iter().fold(0.0, |peak: f64, w| peak.max(w.re.abs()).max(w.im.abs()));
+    let peak = peak(entries);
     // Dropping the last 8 of 53 bits makes entries that differ by rounding noise equal, and near-zeros zero.
     let coarse = f64::from_bits(peak.min(1e300).to_bits() & f64::INFINITY.to_bits()) * 384.0;
     entries.iter_mut().for_each(|w| *w = Complex64::new(w.re + coarse - coarse, w.im + coarse - coarse));
